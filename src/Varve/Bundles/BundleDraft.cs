@@ -1,0 +1,151 @@
+namespace Varve.Bundles;
+
+/// <summary>The changes of a bundle that is not yet signed. A change that passes a limit is refused and leaves no trace.</summary>
+internal sealed class BundleDraft(BundleId id)
+{
+    // Leaves room for the signature, the links, a comment and encryption.
+    private const int MostChangeBytes = Limits.BundleBytes - Limits.CommentBytes - 1024;
+
+    private readonly ProtoWriter _changes = new();
+
+    public BundleId Id { get; } = id;
+
+    public int Count { get; private set; }
+
+    public (int Count, int Length) Mark
+    {
+        get => (Count, _changes.Length);
+        set => (Count, _changes.Length) = value;
+    }
+
+    /// <summary>The first bundle of a chain, which says who writes it.</summary>
+    public static Bundle StartChain(ChainId chain, string identity, SigningKey key)
+    {
+        ProtoWriter header = Header(BundleId.In(chain, chain.Start.Microseconds));
+        header.Text(Wire.Bundle.Identity, identity);
+        header.Bytes(Wire.Bundle.VerifyKey, key.VerifyKey);
+        return key.Sign(header.Written, []);
+    }
+
+    public Bundle Seal(ChainTip tip, string? comment, SigningKey key)
+    {
+        ProtoWriter header = Header(Id);
+        header.Varint(Wire.Bundle.Previous, (ulong)tip.Timestamp);
+        header.Bytes(Wire.Bundle.PriorHash, tip.Hash);
+        if (!string.IsNullOrEmpty(comment))
+            header.Text(Wire.Bundle.Comment, comment);
+        return key.Sign(header.Written, _changes.Written);
+    }
+
+    // Each Add gives the Change message it wrote, valid until the next.
+    public ReadOnlySpan<byte> AddContainer(ContainerKind kind) =>
+        Add(Wire.Change.Container, kind, static (draft, kind) => draft._changes.Varint(Wire.Change.Behavior, (ulong)kind));
+
+    public ReadOnlySpan<byte> AddEntry(Entry entry) => Add(Wire.Change.Entry, entry, static (draft, entry) => draft.WriteEntry(entry));
+
+    public ReadOnlySpan<byte> AddClearance(Muid container) =>
+        Add(Wire.Change.Clearance, container, static (draft, container) => draft.WriteTarget(container));
+
+    public ReadOnlySpan<byte> AddMovement(Muid container, Muid entry, long destination) =>
+        Add(Wire.Change.Movement, (container, entry, destination), static (draft, movement) =>
+        {
+            draft.WriteTarget(movement.container);
+            draft.WriteMuid(Wire.Movement.Entry, movement.entry);
+            if (movement.destination != 0)
+                draft._changes.Signed(Wire.Movement.Destination, movement.destination);
+        });
+
+    private static ProtoWriter Header(BundleId id)
+    {
+        var header = new ProtoWriter();
+        header.Varint(Wire.Bundle.Timestamp, (ulong)id.Timestamp);
+        header.Varint(Wire.Bundle.ChainStart, (ulong)id.ChainStart);
+        header.Varint(Wire.Bundle.Medallion, (ulong)id.Medallion);
+        return header;
+    }
+
+    private ReadOnlySpan<byte> Add<T>(uint tag, T content, Action<BundleDraft, T> write)
+    {
+        int before = _changes.Length;
+        try
+        {
+            int change = _changes.Begin(Wire.Bundle.Change);
+            int body = _changes.Begin(tag);
+            write(this, content);
+            _changes.End(body);
+            int size = _changes.Length - change;
+            _changes.End(change);
+            if (_changes.Length > MostChangeBytes)
+                throw Limits.BundleTooLarge();
+            Count++;
+            return _changes.Written[^size..];
+        }
+        catch
+        {
+            _changes.Length = before;
+            throw;
+        }
+    }
+
+    private void WriteEntry(Entry entry)
+    {
+        WriteTarget(entry.Container.Address);
+        _changes.Varint(Wire.Entry.Behavior, (ulong)entry.Container.Kind);
+        WriteSubject(entry.Subject);
+
+        // A vertex is revived by a deletion that is false.
+        if (entry.Deletion || entry.Container.Kind == ContainerKind.Vertex)
+            _changes.Varint(Wire.Entry.Deletion, entry.Deletion ? 1u : 0u);
+        else if (entry.Value is { Kind: ValueKind.Reference } reference)
+            WriteMuid(Wire.Entry.Pointee, (Muid)reference);
+        else if (entry.Value is { } value)
+            ValueWriter.Write(_changes, Wire.Entry.Value, value);
+
+        if (entry.Expiry != 0)
+            _changes.Varint(Wire.Entry.Expiry, (ulong)entry.Expiry);
+        if (entry.Position != 0)
+            _changes.Signed(Wire.Entry.Effective, entry.Position);
+    }
+
+    private void WriteSubject(Subject subject)
+    {
+        if (subject.Key is { } key)
+        {
+            int start = _changes.Begin(Wire.Entry.Key);
+            RawKey.Write(_changes, key);
+            _changes.End(start);
+        }
+        else if (subject.Pair is { } pair)
+        {
+            int start = _changes.Begin(Wire.Entry.Pair);
+            WriteMuid(Wire.Pair.Left, pair.Left);
+            WriteMuid(Wire.Pair.Right, pair.Right);
+            _changes.End(start);
+        }
+        else if (subject.Address is { } address)
+        {
+            WriteMuid(Wire.Entry.Describing, address);
+        }
+    }
+
+    private void WriteTarget(Muid container)
+    {
+        if (container.Offset == 0 || container.IsClosedTo(Id.Medallion))
+            throw new VarveException($"The container {container} cannot be written: its address is reserved for another writer, or is no container's.");
+        WriteMuid(Wire.Change.Target, container);
+    }
+
+    private void WriteMuid(uint tag, Muid muid)
+    {
+        if (!muid.IsWritable)
+            throw new VarveException($"{muid} is not the address of anything, so it cannot be stored.");
+
+        int start = _changes.Begin(tag);
+        if (muid.Timestamp != Id.Timestamp)
+            _changes.Signed(Wire.Muid.Timestamp, muid.Timestamp == Muid.TimestampMask ? -1 : muid.Timestamp);
+        if (muid.Medallion != Id.Medallion)
+            _changes.Signed(Wire.Muid.Medallion, muid.Medallion == Muid.MedallionMask ? -1 : muid.Medallion);
+        _changes.Signed(Wire.Muid.Offset, muid.Offset);
+        _changes.End(start);
+    }
+}

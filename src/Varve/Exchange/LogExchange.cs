@@ -1,0 +1,60 @@
+using Varve.Bundles;
+using Varve.Storage;
+
+namespace Varve;
+
+/// <summary>Moves signed history in and out as binlogs.</summary>
+internal static class LogExchange
+{
+    private const int PageBytes = 1 << 20;
+
+    /// <summary>Writes bundles in their order of arrival, which puts causes first.</summary>
+    public static void Export(StoreReader reads, View? past, Stream output)
+    {
+        ArgumentNullException.ThrowIfNull(output);
+        IEnumerable<byte[]> bundles = reads.Pages<byte[]>(past, () =>
+        {
+            LogPosition last = default;
+            return (reader, view, _, page) =>
+            {
+                using Cursor rows = reader.Open(Table.Log, []);
+                long bytes = 0;
+                for (bool more = rows.Seek(last.Next(isCommit: false).ToKey()); more && LogPosition.Read(rows.Key).Commit <= view.Commit; more = rows.Next())
+                {
+                    var row = LogRow.At(rows);
+                    last = row.State.Position;
+                    if (BundleHeader.Read(row.Bundle).Id.Timestamp < view.Before)
+                        page.Add(row.Bundle.ToArray());
+                    if ((bytes += row.Bundle.Length) > PageBytes)
+                        return true;
+                }
+
+                return false;
+            };
+        });
+
+        var buffered = new BufferedStream(output, 1 << 16);
+        buffered.Write(Binlog.Magic);
+        foreach (byte[] bundle in bundles)
+            Binlog.WriteBundle(buffered, bundle);
+        buffered.Flush();
+    }
+
+    /// <summary>Adds bundles as one atomic write, and gives how many commits were new.</summary>
+    public static long Import(Database database, IReadOnlyList<Bundle> bundles)
+    {
+        StoreReader reads = database.Reads;
+        CheckedBundle[] candidates = new Intake(chain => reads.Read(null, (reader, _) => ChainIndex.Tip(reader, chain)?.VerifyKey)).CheckSignatures(bundles);
+        long added = 0;
+        database.Writes.Run(new WriteRequest(RunsOn.AnyThread, batch =>
+        {
+            long wall = reads.Wall;
+            using Reader reader = batch.Fork();
+            LogState state = candidates.Aggregate(batch.State, (state, candidate) => Intake.Add(reader, state, candidate, wall, database.Options.ClockAllowance));
+            added = state.Commits - batch.State.Commits;
+            if (state != batch.State)
+                batch.Keep(reader.Rows, state);
+        }));
+        return added;
+    }
+}

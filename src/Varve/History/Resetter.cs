@@ -1,0 +1,121 @@
+using Varve.Bundles;
+using Varve.Storage;
+
+namespace Varve;
+
+/// <summary>
+/// Writes the ordinary changes that restore an earlier state. It undoes changes, not the passing of time: what has
+/// expired since stays gone, and what was delayed then keeps its appointed time.
+/// </summary>
+internal sealed class Resetter
+{
+    private readonly Database _database;
+    private readonly Transaction _transaction;
+    private readonly View _present, _target;
+
+    // A restored edge has a new address; this gives, for each, the edge that it stands for.
+    private readonly Dictionary<Muid, Muid> _originalEdges = [];
+    private HashSet<long>? _sharedMedallions;
+
+    public Resetter(Database database, Transaction transaction, Moment to)
+    {
+        (_database, _transaction, _present) = (database, transaction, transaction.View);
+        _target = database.Reads.Pin(database.Reads.Resolve(to)) with { Now = _present.Now };
+    }
+
+    private StoreReader Reads => _database.Reads;
+
+    public bool Everything() => Restore(TouchedSubjects.Between(Reads, _present, _target));
+
+    public bool Container(ContainerId container, bool recursive) =>
+        Restore((recursive ? Reachable.From(Reads, container, _target) : [container]).Select(id => (id, default(HashSet<Subject>))));
+
+    public bool Subject(ContainerId container, Subject subject, bool recursive)
+    {
+        List<ContainerId> below = recursive && Reads.Find(_target, container, subject, null)?.Value is { Kind: ValueKind.Reference } reference
+            && Binding.Find(_database, (Muid)reference, _target) is { } pointee
+            ? Reachable.From(Reads, pointee.Binding.Id, _target)
+            : [];
+        return Restore([.. below.Select(id => (id, default(HashSet<Subject>))), .. below.Contains(container) ? [] : new[] { (container, (HashSet<Subject>?)[subject]) }]);
+    }
+
+    private bool Restore(IEnumerable<(ContainerId Id, HashSet<Subject>? Subjects)> containers)
+    {
+        // Verbs go first, so that the rest know which edges were restored.
+        foreach ((ContainerId id, HashSet<Subject>? subjects) in containers.OrderBy(container => container.Id.Kind != ContainerKind.Verb))
+        {
+            if (_transaction.IsClosed(id.Address) || Reads.Read(_present, (reader, _) => Header.Find(reader, id)?.IsCurrentIn(_target) != false))
+                continue;
+            (Container now, Container then) = (new Binding(_database, id, _present).Open(), new Binding(_database, id, _target).Open());
+            if ((now, then) is (Vertex vertex, Vertex earlier))
+                _database.Get<Vertex>(vertex.Id).SetAlive(earlier.IsAlive);
+            else if ((now, then) is (Accumulator sum, Accumulator earlierSum))
+                _database.Get<Accumulator>(sum.Id).AddBillionths(earlierSum.Billionths - sum.Billionths);
+            else if (id.Kind.IsOrdered())
+                RestoreItems(id, PartTwins(id, new Comparison(now, then).Ordered(null, withDelayed: true)));
+            else
+                RestoreSubjects(id, new Comparison(now, then).Keyed(subjects));
+        }
+
+        if (_originalEdges.Count > 0)
+            DescribeRestoredEdges();
+        return true;
+    }
+
+    private void RestoreSubjects(ContainerId container, IEnumerable<Delta> deltas)
+    {
+        foreach ((StoredEntry? now, StoredEntry? then) in deltas)
+        {
+            if (then is not null)
+                _transaction.Put(then.Restated(container));
+            else if (container.Kind != ContainerKind.Property || !_originalEdges.ContainsKey(now!.Id))
+                _transaction.Remove(container, now!.Subject);
+        }
+    }
+
+    // Chains that share a medallion can give two items one address. Neither can be moved alone, so both are written anew.
+    private List<Delta> PartTwins(ContainerId container, List<Delta> pairs)
+    {
+        _sharedMedallions ??= Reads.Read(_present, (reader, _) => ChainIndex.Tips(reader).CountBy(tip => tip.Chain.Medallion).Where(chains => chains.Value > 1).Select(chains => chains.Key).ToHashSet());
+        HashSet<Delta> twins = [.. pairs.Where(pair => pair is ({ } now, not null) && _sharedMedallions.Contains(now.Id.Medallion) && Reads.Read(_present, (reader, _) => OrderedRows.HasTwins(reader, container, now.Id)))];
+        return twins.Count == 0 ? pairs : [.. twins.Select(pair => pair with { Second = null }), .. pairs.Select(pair => twins.Contains(pair) ? pair with { First = null } : pair)];
+    }
+
+    private void RestoreItems(ContainerId container, List<Delta> pairs)
+    {
+        // Items at one position sort by who placed them last, so once one is placed anew, those after it must be too.
+        (long Position, Stamp Placer) last = default;
+        foreach ((StoredEntry? now, StoredEntry? then) in pairs)
+        {
+            if (then is null)
+            {
+                _transaction.Remove(container, now!.Subject);
+                continue;
+            }
+
+            bool stands = now?.Position == then.Position && (last.Position != then.Position || now.Placer > last.Placer);
+            Muid id = now?.Id ?? _transaction.Put(then.Restated(container));
+            if (now is not null && !stands)
+                _transaction.Move(container, id, then.Position);
+            last = (then.Position, stands ? now!.Placer : new Stamp(_transaction.AddressAhead(0), 0));
+            if (container.Kind == ContainerKind.Verb && id != then.Id)
+                _originalEdges[id] = then.Id;
+        }
+    }
+
+    private void DescribeRestoredEdges()
+    {
+        foreach (ContainerId property in Reads.Containers(_present, ContainerKind.Property).Where(id => !_transaction.IsClosed(id.Address)))
+        {
+            foreach ((Muid edge, Muid original) in _originalEdges)
+            {
+                var subject = new Subject(edge);
+                (StoredEntry? now, StoredEntry? then) = (Reads.Find(null, property, subject, null), Reads.Find(_target, property, new Subject(original), null));
+                if (then is not null && (now is null || now.Value != then.Value))
+                    _transaction.Put((then with { Subject = subject }).Restated(property));
+                else if (then is null && now is not null)
+                    _transaction.Remove(property, subject);
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using System.Security.Cryptography;
+using Microsoft.Extensions.Logging;
+using Varve.Bundles;
+
+namespace Varve.Storage;
+
+/// <summary>One handle's chain: dates its bundles, signs them and appends them. Used only under the write lock.</summary>
+internal sealed partial class ChainWriter(string identity, WriterRecords? records, ILogger logger) : IDisposable
+{
+    private SigningKey? _key;
+    private ChainTip? _tip;
+    private bool _lookedForRecord;
+    private long _abandonedUpTo;
+
+    /// <summary>The id that the next bundle will have.</summary>
+    public BundleId Next(Reader reader, LogState state, long wall)
+    {
+        if (!_lookedForRecord)
+        {
+            _lookedForRecord = true;
+            UseRecords(records => (_tip, _key) = records.Take(reader) ?? default);
+        }
+
+        ForgetChainUnlessOurs(reader);
+        long timestamp = Math.Max(state.Clock(wall), Math.Max(_abandonedUpTo, DerivedAddress.TimestampBound) + 1);
+        if (timestamp >= Muid.TimestampMask)
+            throw new VarveException($"The clock reads {new Timestamp(timestamp)}, past the last time that a bundle can carry. Correct the clock.");
+        return _tip is not null ? BundleId.In(_tip.Chain, timestamp) : new BundleId(timestamp, NewMedallion(), timestamp - 1);
+    }
+
+    /// <summary>Keeps a bundle's timestamp from being used again, since addresses made from it may have got out.</summary>
+    public void Abandon(BundleId id) => _abandonedUpTo = id.Timestamp;
+
+    /// <summary>Signs a draft whose changes are already indexed, and adds it to the log.</summary>
+    public LogState Append(Reader reader, LogState state, BundleDraft draft, string? comment, long wall)
+    {
+        if (_tip is null || _key is null)
+        {
+            _key = SigningKey.Create();
+            Bundle start = BundleDraft.StartChain(draft.Id.Chain, identity, _key);
+            state = Indexer.Append(reader, state, start, wall);
+            _tip = ChainTip.After(null, start);
+        }
+
+        Bundle bundle = draft.Seal(_tip, comment, _key);
+        _tip = ChainTip.After(_tip, bundle);
+        return Indexer.Append(reader, state, bundle, wall, changesApplied: true);
+    }
+
+    /// <summary>Leaves the chain for the next run to continue. Nothing may be signed after this.</summary>
+    public void HandOver(Reader reader)
+    {
+        ForgetChainUnlessOurs(reader);
+        if (_tip is not null && _key is not null)
+            UseRecords(records => records.Save(_tip, _key));
+        Dispose();
+    }
+
+    public void Dispose()
+    {
+        _key?.Dispose();
+        (_key, _tip) = (null, null);
+    }
+
+    // Strictly between 16^10 and twice that, as Gink draws them.
+    private static long NewMedallion() => (1L << 40) + Math.Max(1, BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long))) & ((1L << 40) - 1));
+
+    [LoggerMessage(LogLevel.Warning, "The writer's record could not be used, so each run will start a chain of its own.")]
+    private static partial void RecordFailed(ILogger logger, Exception error);
+
+    // The log ends elsewhere if a flush failed, or if a clone of this machine has extended the chain.
+    private void ForgetChainUnlessOurs(Reader reader)
+    {
+        if (_tip is not null && ChainIndex.TipTimestamp(reader, _tip.Chain) != _tip.Timestamp)
+            Dispose();
+    }
+
+    private void UseRecords(Action<WriterRecords> use)
+    {
+        try
+        {
+            if (records is not null)
+                use(records);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            RecordFailed(logger, error);
+        }
+    }
+}

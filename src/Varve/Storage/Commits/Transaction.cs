@@ -1,0 +1,128 @@
+using Varve.Bundles;
+
+namespace Varve.Storage;
+
+/// <summary>
+/// A bundle being written. Each change is encoded and then indexed from those very bytes, into a private overlay, so
+/// the transaction reads its own writes exactly as every replica will.
+/// </summary>
+internal sealed class Transaction
+{
+    private readonly Batch _batch;
+    private readonly ChainWriter _writer;
+    private readonly BundleDraft _draft;
+    private Overlay _rows;
+
+    private Transaction(Batch batch, ChainWriter writer, BundleId id) =>
+        (_batch, _writer, _draft, _rows, Before) = (batch, writer, new BundleDraft(id), batch.Rows.Fork(), batch.State);
+
+    public Store Store => _batch.Store;
+
+    /// <summary>The log as the transaction found it.</summary>
+    public LogState Before { get; }
+
+    public long Timestamp => _draft.Id.Timestamp;
+
+    public int ChangeCount => _draft.Count;
+
+    /// <summary>Whether it ended without a commit.</summary>
+    public bool WasAbandoned { get; private set; }
+
+    /// <summary>Everything written so far. Until it changes something, the next commit's number is not its own.</summary>
+    public View View => _draft.Count == 0
+        ? View.AtCommit(Before.Commits, Timestamp)
+        : View.AtCommit(Before.Commits + 1, Timestamp + 1) with { Offset = _draft.Count, Now = Timestamp };
+
+    /// <summary>Runs a body and, if it returns having changed something, adds its bundle to the batch.</summary>
+    public static void Run(Batch batch, ChainWriter writer, long wall, string? comment, Action<Transaction> body)
+    {
+        BundleId id;
+        using (Reader reader = batch.Store.Read(batch.Rows))
+            id = writer.Next(reader, batch.State, wall);
+
+        var transaction = new Transaction(batch, writer, id);
+        try
+        {
+            body(transaction);
+            if (transaction._draft.Count == 0)
+                return;
+            using Reader reader = transaction.Read();
+            batch.Keep(reader.Rows, writer.Append(reader, batch.State, transaction._draft, comment, wall));
+        }
+        catch
+        {
+            transaction.WasAbandoned = true;
+            if (transaction._draft.Count > 0)
+                writer.Abandon(id);
+            throw;
+        }
+    }
+
+    public Reader Read() => Store.Read(_rows);
+
+    /// <summary>The address that a change will have, this many after the next.</summary>
+    public Muid AddressAhead(int changes) => _draft.Id.StampAt(_draft.Count + 1 + changes).Muid;
+
+    public bool IsClosed(Muid container) => container.IsClosedTo(_draft.Id.Medallion);
+
+    /// <summary>Runs several steps so that, if one throws, none remains.</summary>
+    public T Atomically<T>(Func<Transaction, T> steps)
+    {
+        (Overlay rows, (int, int) mark) = (_rows, _draft.Mark);
+        _rows = rows.Fork();
+        try
+        {
+            return steps(this);
+        }
+        catch
+        {
+            (_rows, _draft.Mark) = (rows, mark);
+            _writer.Abandon(_draft.Id);
+            throw;
+        }
+    }
+
+    public ContainerId Create(ContainerKind kind) => new(kind, Index(_draft.AddContainer(kind)));
+
+    public Muid Put(in Entry entry) => Index(_draft.AddEntry(entry));
+
+    /// <summary>Gives an item a position, where 0 removes it.</summary>
+    public void Move(ContainerId container, Muid item, long position) =>
+        Index(_draft.AddMovement(container.Address, item, position == RowKeys.Never ? -1 : position));
+
+    /// <summary>Removes a subject, an item or an edge.</summary>
+    public void Remove(ContainerId container, Subject subject)
+    {
+        // Gink's Python peer refuses a box's deletion, so a box gets an entry that has already expired.
+        if (container.Kind.IsOrdered())
+            Move(container, subject.Address.GetValueOrDefault(), 0);
+        else
+            Put(container.Kind == ContainerKind.Box ? Entry.Void(container) : new Entry(container, subject) { Deletion = true });
+    }
+
+    public void Clear(ContainerId container)
+    {
+        Index(_draft.AddClearance(container.Address));
+
+        // A clearance spares the entries of its own bundle, so those are removed one by one.
+        var spared = new List<Subject>();
+        using (Reader reader = Read())
+        using (var rows = new VisibleRows(reader, new RowRange(container) { WithDelayed = true }, View))
+        {
+            while (rows.Next())
+                spared.Add(RowKeys.SubjectIn(container.Kind, rows.Suffix, rows.Row));
+        }
+
+        spared.ForEach(subject => Remove(container, subject));
+    }
+
+    private Muid Index(ReadOnlySpan<byte> message)
+    {
+        Stamp stamp = _draft.Id.StampAt(_draft.Count);
+        if (!Change.TryRead(message, stamp.Muid, out Change change))
+            throw new InvalidOperationException("Varve wrote a change that it cannot read. This is a fault in Varve.");
+        using Reader reader = Read();
+        Indexer.Apply(reader, change, stamp, new Arrival(Before.Commits + 1, IsLate: false));
+        return stamp.Muid;
+    }
+}

@@ -1,0 +1,105 @@
+using Varve.Bundles;
+
+namespace Varve.Storage;
+
+/// <summary>Checks a store from the bottom up: its pages, every signature and link, then the indexes against a fresh build.</summary>
+internal sealed class Verifier(IProgress<double>? progress)
+{
+    private const string Restore = "Restore the database from a backup, or from another replica.";
+    private const int PieceBundles = 1024, PieceBytes = 16 << 20;
+
+    private readonly Dictionary<ChainId, ChainTip> _tips = [];
+    private readonly List<string> _problems = [];
+    private long _commits;
+
+    public Verification Run(Store store)
+    {
+        try
+        {
+            store.Audit(reader =>
+            {
+                CheckLog(reader);
+                CheckIndexes(reader);
+                return true;
+            });
+        }
+        catch (DatabaseFileException error) when (error.Problem == FileProblem.Damaged)
+        {
+            _problems.Add(error.Message);
+        }
+        catch (VarveException error) when (error is not DatabaseFileException)
+        {
+            _problems.Add($"{error.Message} {Restore}");
+        }
+
+        return new Verification(_commits, _tips.Count, _problems);
+    }
+
+    private static bool AreEqual(Reader stored, Reader rebuilt, Table table)
+    {
+        using Cursor left = stored.Open(table, []), right = rebuilt.Open(table, []);
+        (bool hasLeft, bool hasRight) = (left.First(), right.First());
+        while (hasLeft && hasRight && left.Key.SequenceEqual(right.Key) && left.Value.SequenceEqual(right.Value))
+            (hasLeft, hasRight) = (left.Next(), right.Next());
+        return !hasLeft && !hasRight;
+    }
+
+    private void CheckLog(Reader reader)
+    {
+        long end = LogRow.LastState(reader).Commits;
+        var intake = new Intake(_ => null);
+        var piece = new List<Bundle>();
+        using Cursor rows = reader.Open(Table.Log, []);
+        for (bool more = rows.First(); more; piece.Clear())
+        {
+            for (long bytes = 0; more && piece.Count < PieceBundles && bytes < PieceBytes; more = rows.Next())
+            {
+                LogRow row = LogRow.At(rows);
+                piece.Add(row.Time > row.State.Highest ? Indexer.ReadBundle(row) : throw RowParser.Damaged());
+                bytes += row.Bundle.Length;
+            }
+
+            foreach (CheckedBundle candidate in intake.CheckSignatures(piece))
+            {
+                ChainTip? tip = _tips.GetValueOrDefault(candidate.Bundle.Id.Chain);
+                Intake.Check(tip, candidate);
+                _tips[candidate.Bundle.Id.Chain] = ChainTip.After(tip, candidate.Bundle);
+                _commits += candidate.Bundle.IsCommit ? 1 : 0;
+            }
+
+            progress?.Report(0.4 * (_commits + 1) / (end + 1));
+        }
+    }
+
+    private void CheckIndexes(Reader reader)
+    {
+        if (reader.File is null)
+        {
+            using var rebuilt = new Reader(new Overlay(coversFile: false), null);
+            Indexer.Replay(reader, LogRow.StateAt(reader, default), rebuilt);
+            Compare(reader, rebuilt);
+            return;
+        }
+
+        using var scratch = new ScratchFile();
+        scratch.File.Write(write =>
+        {
+            Rebuild.Into(reader, write, progress is null ? null : new Share(progress));
+            using var rebuilt = new Reader(new Overlay(coversFile: true), write);
+            Compare(reader, rebuilt);
+        });
+    }
+
+    private void Compare(Reader stored, Reader rebuilt)
+    {
+        Table[] wrong = [.. Tables.Indexes.Where(table => !AreEqual(stored, rebuilt, table))];
+        if (wrong.Length > 0)
+            _problems.Add($"The indexes do not match the log ({string.Join(", ", wrong)}). The log is whole, so 'varve reindex' will mend them.");
+        progress?.Report(1);
+    }
+
+    private sealed class Share(IProgress<double> whole) : IProgress<double>
+    {
+        public void Report(double value) => whole.Report(0.4 + (0.5 * value));
+    }
+}

@@ -1,0 +1,107 @@
+using Varve.Bundles;
+
+namespace Varve.Storage;
+
+/// <summary>How a bundle reached this replica.</summary>
+/// <param name="Commit">The number of the commit that brought it.</param>
+/// <param name="IsLate">Whether something dated at or after it was already here.</param>
+internal readonly record struct Arrival(long Commit, bool IsLate);
+
+/// <summary>Turns the log into its indexes. The result depends on the log alone, which is what lets it be rebuilt and verified.</summary>
+internal static class Indexer
+{
+    /// <summary>Adds a bundle to the log and indexes it.</summary>
+    /// <param name="reader">The tables to change.</param>
+    /// <param name="before">Where the log stands.</param>
+    /// <param name="bundle">A bundle that continues its chain.</param>
+    /// <param name="wall">The wall clock's time.</param>
+    /// <param name="changesApplied">Whether a transaction has already indexed the changes, one by one.</param>
+    public static LogState Append(Reader reader, LogState before, Bundle bundle, long wall, bool changesApplied = false)
+    {
+        LogState after = Index(reader, before, bundle, changesApplied);
+        LogRow.Append(reader, after, after.Clock(wall), bundle);
+        return after;
+    }
+
+    /// <summary>Indexes the log's rows after a state, until there are no more or enough is written. Gives the state reached.</summary>
+    public static LogState Replay(Reader log, LogState state, Reader target, long enoughBytes = long.MaxValue)
+    {
+        using Cursor rows = log.Open(Table.Log, []);
+        for (bool more = rows.Seek(state.Position.Next(isCommit: false).ToKey()); more && target.Rows.IndexBytes < enoughBytes; more = rows.Next())
+        {
+            LogRow row = LogRow.At(rows);
+            state = Index(target, state, ReadBundle(row), changesApplied: false);
+            if (state != row.State)
+                throw new VarveException(FormattableString.Invariant($"The log is damaged: commit {row.State.Commits} does not follow from the one before it."));
+        }
+
+        return state;
+    }
+
+    public static Bundle ReadBundle(LogRow row)
+    {
+        try
+        {
+            return new Bundle(row.Bundle.ToArray());
+        }
+        catch (BundleRefusedException error)
+        {
+            throw new VarveException(FormattableString.Invariant($"The log is damaged at commit {row.State.Commits}. {error.Message}"), error);
+        }
+    }
+
+    public static void Apply(Reader reader, scoped in Change change, Stamp stamp, Arrival arrival)
+    {
+        switch (change.Kind)
+        {
+            case ChangeKind.Container:
+                ContainerUpdate.Naming(reader, change.Container, stamp, arrival.Commit).SaveDeclared();
+                break;
+            case ChangeKind.Entry:
+                ApplyEntry(reader, change, stamp, arrival);
+                break;
+            case ChangeKind.Movement:
+                OrderedRows.ApplyMovement(reader, change, stamp, arrival.Commit);
+                break;
+            default:
+                ApplyClearance(reader, change.Target, stamp, arrival.Commit);
+                break;
+        }
+    }
+
+    private static LogState Index(Reader reader, LogState before, Bundle bundle, bool changesApplied)
+    {
+        LogState after = before.After(bundle);
+        ChainIndex.Add(reader, bundle, after.Position);
+        var arrival = new Arrival(after.Commits, IsLate: bundle.Id.Timestamp <= before.Highest);
+        for (var changes = new ChangeReader(bundle.Message, bundle.Id); !changesApplied && changes.Next(out Change change);)
+            Apply(reader, change, changes.Stamp, arrival);
+        return after;
+    }
+
+    private static void ApplyEntry(Reader reader, scoped in Change entry, Stamp stamp, Arrival arrival)
+    {
+        var update = ContainerUpdate.Naming(reader, entry.Container, stamp, arrival.Commit);
+        if (entry.Behavior == ContainerKind.Accumulator)
+            Sums.Apply(reader, entry, stamp, arrival.Commit);
+        else if (entry.Behavior.IsOrdered())
+            OrderedRows.ApplyEntry(reader, update, entry, stamp, arrival);
+        else
+            KeyedRows.Apply(reader, update, entry, stamp, arrival);
+        update.Save();
+    }
+
+    private static void ApplyClearance(Reader reader, Muid address, Stamp stamp, long commit)
+    {
+        Clearances.Add(reader, address, stamp, commit);
+        foreach (ContainerKind kind in ContainerKinds.All)
+        {
+            var container = new ContainerId(kind, address);
+            if (Header.Find(reader, container) is not { } header)
+                continue;
+            var update = new ContainerUpdate(reader, container, header, stamp, commit);
+            update.Clear(stamp.Timestamp);
+            update.Save();
+        }
+    }
+}

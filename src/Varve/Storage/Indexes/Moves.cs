@@ -1,0 +1,64 @@
+using Varve.Bundles;
+
+namespace Varve.Storage;
+
+/// <summary>A movement of an item, or where its entry first put it.</summary>
+internal readonly record struct Move(Stamp Stamp, long Commit, long Position);
+
+/// <summary>
+/// What happened to each item, by its address. Movements are kept even if their entry has not arrived.
+/// An entry that takes its timestamp as its position needs no row, since its address says where it is.
+/// </summary>
+internal readonly struct Moves(Reader reader, Muid container, Muid item)
+{
+    public enum Kind : byte
+    {
+        Removal,
+        Relocation,
+        Origin,
+    }
+
+    public void Add(Kind kind, Move move) =>
+        reader.Rows.Put(Table.Moves, Prefix(kind).Stamp(move.Stamp).ToArray(), new RowBuilder().Signed(move.Position).Varint(move.Commit).ToArray());
+
+    /// <summary>The moves of one kind that come after a stamp and that a view sees, earliest first.</summary>
+    public List<Move> After(Kind kind, Stamp stamp, View view, int most = int.MaxValue)
+    {
+        var moves = new List<Move>();
+        using Cursor rows = reader.Open(Table.Moves, Prefix(kind).ToArray());
+        for (bool more = rows.Seek(Prefix(kind).Stamp(stamp).Byte(0).Span); more && moves.Count < most; more = rows.Next())
+        {
+            Move move = Read(rows);
+            if (move.Stamp.Timestamp >= view.Before)
+                break;
+            if (view.Sees(move.Stamp, move.Commit))
+                moves.Add(move);
+        }
+
+        return moves;
+    }
+
+    public bool AnyAfter(Kind kind, Stamp stamp, View view) => After(kind, stamp, view, most: 1).Count > 0;
+
+    /// <summary>The last relocation that a view sees, if it comes after the entry.</summary>
+    public Move? LastRelocation(Stamp entry, View view)
+    {
+        using Cursor rows = reader.Open(Table.Moves, Prefix(Kind.Relocation).ToArray());
+        for (bool more = rows.SeekBefore(Prefix(Kind.Relocation).Muid(Muid.FirstAt(view.Before)).Span); more; more = rows.Next())
+        {
+            if (Read(rows) is var move && view.Sees(move.Stamp, move.Commit))
+                return move.Stamp > entry ? move : null;
+        }
+
+        return null;
+    }
+
+    private static Move Read(Cursor rows)
+    {
+        var row = new RowParser(rows.Value);
+        long position = row.Signed();
+        return new Move(Stamp.Read(rows.Key[^Stamp.Size..]), row.Varint(), position);
+    }
+
+    private RowBuilder Prefix(Kind kind) => new RowBuilder().Muid(container).Muid(item).Byte((byte)kind);
+}

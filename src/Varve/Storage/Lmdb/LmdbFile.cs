@@ -1,0 +1,226 @@
+using System.Diagnostics.CodeAnalysis;
+using LightningDB;
+using LightningDB.Native;
+using Microsoft.Win32.SafeHandles;
+using static LightningDB.Native.Lmdb;
+
+namespace Varve.Storage;
+
+/// <summary>
+/// One LMDB environment, whose map grows by itself. The map is address space, not memory or disk, so it is kept far
+/// ahead of the data. Moving it, and closing it, wait for every transaction in this process.
+/// </summary>
+internal sealed class LmdbFile : IDisposable
+{
+    private const uint MostReaders = 2048;
+    private const long LeastHeadroom = 1 << 20;
+
+    private readonly uint[] _tables = new uint[Tables.Count];
+    private readonly ReadSlots _slots = new();
+
+    [SuppressMessage("Usage", "CA2213", Justification = "Threads that lose the race with Dispose still enter it, to find the file closed.")]
+    private readonly ReaderWriterLockSlim _mapLock = new();
+    private readonly SafeFileHandle? _heldInsteadOfLock;
+    private long _headroom;
+    private long _mapSize;
+    private nint _environment;
+
+    public LmdbFile(string path, FileAccessMode mode, long? headroom = null)
+    {
+        NativeLmdb.EnsureLoaded();
+        Path = path;
+        (IsWritable, _heldInsteadOfLock) = mode == FileAccessMode.Scratch ? new FileAdmission(true, null) : FileAdmission.Admit(path, mode);
+        _headroom = headroom ?? 16L << 30;
+
+        EnvironmentOpenFlags flags = EnvironmentOpenFlags.NoSubDir | EnvironmentOpenFlags.NoThreadLocalStorage
+            | (IsWritable ? 0 : EnvironmentOpenFlags.ReadOnly)
+            | (_heldInsteadOfLock is null ? 0 : EnvironmentOpenFlags.NoLock)
+            | (mode == FileAccessMode.Scratch ? EnvironmentOpenFlags.NoLock | EnvironmentOpenFlags.NoSync : 0);
+        try
+        {
+            Open(flags, mode == FileAccessMode.Scratch ? 0b110_000_000 : 0b110_110_110);
+        }
+        catch
+        {
+            _heldInsteadOfLock?.Dispose();
+            throw;
+        }
+    }
+
+    public string Path { get; }
+
+    public bool IsWritable { get; }
+
+    /// <summary>Starts a short read. The caller must release the slot without running user code first.</summary>
+    public ReadSlot BeginShortRead()
+    {
+        while (true)
+        {
+            ReadSlot slot = _slots.Take();
+            long size = _mapSize;
+            MDBResultCode result;
+            if (slot.Transaction is { } reused)
+                result = mdb_txn_renew(reused.Handle);
+            else if ((result = mdb_txn_begin(_environment, 0, TransactionBeginFlags.ReadOnly, out nint handle)) == MDBResultCode.Success)
+                slot.Transaction = new LmdbTransaction(handle, _tables, Path);
+
+            if (result == MDBResultCode.Success)
+                return slot;
+            slot.Free();
+            GrowOrThrow(result, size);
+        }
+    }
+
+    /// <summary>Starts a read that may last. It must end on the thread that began it.</summary>
+    public LmdbTransaction BeginLongRead() => Begin(TransactionBeginFlags.ReadOnly);
+
+    /// <summary>
+    /// Runs a write under the lock that all processes share; unless it commits, it leaves nothing.
+    /// If it overflows the map, the map grows and it is run again.
+    /// </summary>
+    public void Write(Action<LmdbTransaction> change)
+    {
+        for (long size; ; Grow(size))
+        {
+            using LmdbTransaction write = Begin(TransactionBeginFlags.None);
+            size = _mapSize;
+            if (size - UsedBytes() < _headroom / 2)
+                continue;
+
+            // A reader that was killed would otherwise pin old pages, and the file would grow without end.
+            _ = mdb_reader_check(_environment, out _);
+            try
+            {
+                change(write);
+                return;
+            }
+            catch (MapFullException)
+            {
+                // Round again, with a larger map.
+            }
+        }
+    }
+
+    /// <summary>Starts a long read of a state whose pages have been checked.</summary>
+    public LmdbTransaction BeginAuditedRead(bool everything)
+    {
+        for (int attempt = 0; attempt < 1000; attempt++)
+        {
+            LmdbTransaction read = BeginLongRead();
+            bool audited = false;
+            try
+            {
+                if (audited = PageAudit.TryRun(read, everything))
+                    return read;
+            }
+            finally
+            {
+                if (!audited)
+                    read.Dispose();
+            }
+        }
+
+        throw DatabaseFileException.Damaged(Path, "its first pages do not match its lock file");
+    }
+
+    /// <summary>Writes a compact copy of one consistent state, while others read and write.</summary>
+    public void CopyTo(SafeFileHandle target, string targetPath)
+    {
+        using LmdbTransaction keepsTheMapStill = BeginLongRead();
+        mdb_env_copyfd2(_environment, target.DangerousGetHandle(), EnvironmentCopyFlags.Compact).Check(targetPath);
+    }
+
+    public void Dispose() => WithTheMapAlone(Close);
+
+    private void Open(EnvironmentOpenFlags flags, int permissions)
+    {
+        const int OutOfMemory = 12;
+        while (true)
+        {
+            _mapSize = MapSizeFor(File.Exists(Path) ? new FileInfo(Path).Length : 0);
+            mdb_env_create(out _environment).Check(Path);
+            _ = mdb_env_set_maxdbs(_environment, 2 * Tables.Count);
+            _ = mdb_env_set_maxreaders(_environment, MostReaders);
+            _ = mdb_env_set_mapsize(_environment, _mapSize);
+            MDBResultCode result = mdb_env_open(_environment, Path, flags, (UnixAccessMode)permissions);
+            if (result == MDBResultCode.Success)
+                return;
+
+            // Where address space is rationed, settle for less.
+            mdb_env_close(_environment);
+            if ((int)result != OutOfMemory || (_headroom /= 8) < LeastHeadroom)
+                result.Check(Path);
+        }
+    }
+
+    private LmdbTransaction Begin(TransactionBeginFlags flags)
+    {
+        while (true)
+        {
+            _mapLock.EnterReadLock();
+            long size = _mapSize;
+            nint handle = 0;
+            MDBResultCode? result = _environment == 0 ? null : mdb_txn_begin(_environment, 0, flags, out handle);
+            if (result == MDBResultCode.Success)
+                return new LmdbTransaction(handle, _tables, Path, _mapLock.ExitReadLock);
+            _mapLock.ExitReadLock();
+            GrowOrThrow(result ?? throw new ObjectDisposedException("Database"), size);
+        }
+    }
+
+    // Another process has written past the end of this one's map.
+    private void GrowOrThrow(MDBResultCode result, long size)
+    {
+        if ((int)result != LmdbResults.MapResized)
+            result.Check(Path);
+        Grow(size);
+    }
+
+    private void Grow(long tooSmall) => WithTheMapAlone(() =>
+    {
+        if (_mapSize != tooSmall)
+            return;
+        _mapSize = Math.Max(2 * _mapSize, MapSizeFor(UsedBytes()));
+        MDBResultCode result = mdb_env_set_mapsize(_environment, _mapSize);
+
+        // LMDB has let go of the old map by now, so there is nothing to go back to.
+        if (result != MDBResultCode.Success)
+            Close();
+        result.Check(Path);
+    });
+
+    private void WithTheMapAlone(Action change)
+    {
+        _mapLock.EnterWriteLock();
+        try
+        {
+            if (_environment == 0)
+                return;
+            _slots.Drain();
+            change();
+            if (_environment != 0)
+                _slots.Resume();
+        }
+        finally
+        {
+            _mapLock.ExitWriteLock();
+        }
+    }
+
+    private void Close()
+    {
+        _slots.Close();
+        mdb_env_close(_environment);
+        _environment = 0;
+        _heldInsteadOfLock?.Dispose();
+    }
+
+    private long MapSizeFor(long used) => ((2 * used) + _headroom + 0xFFFF) & ~0xFFFFL;
+
+    private long UsedBytes()
+    {
+        _ = mdb_env_info(_environment, out MDBEnvInfo info);
+        _ = mdb_env_stat(_environment, out MDBStat pages);
+        return (info.me_last_pgno + 1L) * pages.ms_psize;
+    }
+}

@@ -1,0 +1,44 @@
+using System.Security.Cryptography;
+
+namespace Varve.Storage;
+
+/// <summary>The few facts about a database that are not in its log.</summary>
+internal static class Meta
+{
+    /// <summary>Raised for any change to what is stored. Opening an older format migrates it; a newer one is refused.</summary>
+    public const long CurrentFormat = 1;
+
+    public static ReadOnlySpan<byte> FormatKey => "varve-format"u8;
+
+    private static ReadOnlySpan<byte> UidKey => "uid"u8;
+
+    private static ReadOnlySpan<byte> SeedKey => "seed"u8;
+
+    private static ReadOnlySpan<byte> IndexedKey => "indexed"u8;
+
+    public static void Initialize(Overlay rows)
+    {
+        rows.Put(Table.Meta, [.. FormatKey], new RowBuilder().Number(CurrentFormat).ToArray());
+        rows.Put(Table.Meta, [.. SeedKey], RandomNumberGenerator.GetBytes(sizeof(long)));
+        SetUid(rows, Guid.NewGuid());
+        SetIndexed(rows, default);
+    }
+
+    public static long? Format(Reader reader) => reader.TryGet(Table.Meta, FormatKey, out ReadOnlySpan<byte> row) ? new RowParser(row).Number() : null;
+
+    /// <summary>What all replicas of one database share.</summary>
+    public static Guid Uid(Reader reader) => new(Get(reader, UidKey).Bytes(16), bigEndian: true);
+
+    public static void SetUid(Overlay rows, Guid uid) => rows.Put(Table.Meta, [.. UidKey], uid.ToByteArray(bigEndian: true));
+
+    /// <summary>The fingerprint of this replica's empty log.</summary>
+    public static ulong Seed(Reader reader) => (ulong)Get(reader, SeedKey).Number();
+
+    /// <summary>The last row of the log that the file's index tables take in.</summary>
+    public static LogPosition Indexed(Reader reader) => LogPosition.Read(Get(reader, IndexedKey).Rest);
+
+    public static void SetIndexed(Overlay rows, LogPosition position) => rows.Put(Table.Meta, [.. IndexedKey], position.ToKey());
+
+    private static RowParser Get(Reader reader, scoped ReadOnlySpan<byte> key) =>
+        reader.TryGet(Table.Meta, key, out ReadOnlySpan<byte> row) ? new RowParser(row) : throw RowParser.Damaged();
+}

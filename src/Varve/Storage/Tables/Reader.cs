@@ -1,0 +1,40 @@
+namespace Varve.Storage;
+
+/// <summary>One consistent state of the tables: an overlay, and the file beneath it. Its spans die with it.</summary>
+internal sealed class Reader(Overlay rows, LmdbTransaction? file, ReadSlot? slot = null) : IDisposable
+{
+    [ThreadStatic]
+    private static long _visitedByThread;
+
+    /// <summary>How many rows this thread has looked at, which lets tests hold costs to account without a clock.</summary>
+    public static long VisitedByThread => _visitedByThread;
+
+    /// <summary>Where writes go.</summary>
+    public Overlay Rows { get; } = rows;
+
+    public LmdbTransaction? File { get; } = file;
+
+    public int Visited { get; set; }
+
+    public bool TryGet(Table table, scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        Visited++;
+        if (Rows.RootOf(table) is { } root && root.TryGet(key, out byte[]? own))
+        {
+            value = own;
+            return own is not null;
+        }
+
+        value = default;
+        return File is not null && File.TryGet(table, key, out value);
+    }
+
+    /// <summary>A cursor over the rows whose keys begin with a prefix. The overlay must not change while it is in use.</summary>
+    public Cursor Open(Table table, byte[] prefix) => new(this, table, prefix);
+
+    public void Dispose()
+    {
+        slot?.Release();
+        _visitedByThread += Visited;
+    }
+}

@@ -1,0 +1,128 @@
+using System.Collections.Concurrent;
+using System.Collections.Frozen;
+using System.Collections.Immutable;
+using System.Collections.ObjectModel;
+using System.Globalization;
+
+namespace Varve.Mapping;
+
+/// <summary>Maps dictionaries to documents, and other collections to lists.</summary>
+internal static class CollectionConverters
+{
+    /// <summary>A converter that can also refill a collection in place, for a property that has no setter.</summary>
+    public interface IRefills
+    {
+        bool TryRefill(object? collection, Value value);
+    }
+
+    public static Converter? TryCreate(Type type)
+    {
+        Type[] faces = [type, .. type.GetInterfaces()];
+        Type[]? pair = Arguments(typeof(IReadOnlyDictionary<,>)) ?? Arguments(typeof(IDictionary<,>));
+        Type? converter = pair is not null ? typeof(Dictionaries<,>).MakeGenericType(pair)
+            : Arguments(typeof(IEnumerable<>)) is { } item ? typeof(Lists<>).MakeGenericType(item) : null;
+        return converter is null ? null : (Converter)Activator.CreateInstance(converter, type)!;
+
+        Type[]? Arguments(Type definition) =>
+            faces.FirstOrDefault(face => face.IsGenericType && face.GetGenericTypeDefinition() == definition)?.GetGenericArguments();
+    }
+
+    private abstract class Collections<TItem>(Type type) : Converter(type), IRefills
+    {
+        public bool TryRefill(object? collection, Value value)
+        {
+            if (collection is not ICollection<TItem> { IsReadOnly: false } target || value.Kind == ValueKind.Null)
+                return false;
+            target.Clear();
+            ReadItems(value).ForEach(target.Add);
+            return true;
+        }
+
+        protected abstract List<TItem> ReadItems(Value value);
+
+        protected abstract Value WriteItems(IEnumerable<TItem> items, int depth);
+
+        /// <summary>How to build a type from the class library, if it is one.</summary>
+        protected abstract Func<List<TItem>, object>? Builder();
+
+        protected override Value WriteCore(object source, int depth)
+        {
+            // Refuse now what could not be read back.
+            if (Builder() is null && !CanRefill)
+                throw Unbuildable();
+            return source is ImmutableArray<TItem> { IsDefault: true } ? Value.Document() : WriteItems((IEnumerable<TItem>)source, depth);
+        }
+
+        protected override object? ReadCore(Value value)
+        {
+            if (Type == typeof(ImmutableArray<TItem>) && value == Value.Document())
+                return default(ImmutableArray<TItem>);
+            if (Builder() is { } build)
+                return build(ReadItems(value));
+            object? collection = CanRefill ? Activator.CreateInstance(Type) : null;
+            return TryRefill(collection, value) ? collection : throw Unbuildable();
+        }
+
+        protected bool Takes<T>() => Type.IsAssignableFrom(typeof(T));
+
+        private bool CanRefill => Type.IsAssignableTo(typeof(ICollection<TItem>)) && Type.GetConstructor([]) is not null;
+
+        private MappingException Unbuildable() =>
+            new(Type, null, $"{MappingException.NameOf(Type)} could not be rebuilt from its items. Use an array, a list, a set or a dictionary.");
+    }
+
+    private sealed class Lists<T>(Type type) : Collections<T>(type)
+    {
+        protected override List<T> ReadItems(Value value) => [.. value.Items.Select(item => item.As<T>())];
+
+        protected override Value WriteItems(IEnumerable<T> items, int depth) =>
+            Value.OwningList([.. items.Select(item => Converters.For(typeof(T)).Write(item, depth + 1))]);
+
+        protected override Func<List<T>, object>? Builder() =>
+            Takes<List<T>>() ? items => items
+            : Takes<T[]>() ? items => items.ToArray()
+            : Takes<HashSet<T>>() ? items => items.ToHashSet()
+            : Takes<Queue<T>>() ? items => new Queue<T>(items)
+            : Takes<Stack<T>>() ? items => new Stack<T>(Enumerable.Reverse(items))
+            : Takes<ConcurrentQueue<T>>() ? items => new ConcurrentQueue<T>(items)
+            : Takes<ReadOnlyCollection<T>>() ? items => items.AsReadOnly()
+            : Takes<ImmutableList<T>>() ? items => items.ToImmutableList()
+            : Takes<ImmutableArray<T>>() ? items => items.ToImmutableArray()
+            : Takes<ImmutableHashSet<T>>() ? items => items.ToImmutableHashSet()
+            : Takes<ImmutableSortedSet<T>>() ? items => items.ToImmutableSortedSet()
+            : Takes<FrozenSet<T>>() ? items => items.ToFrozenSet()
+            : null;
+    }
+
+    private sealed class Dictionaries<TKey, TValue>(Type type) : Collections<KeyValuePair<TKey, TValue>>(type)
+        where TKey : notnull
+    {
+        protected override List<KeyValuePair<TKey, TValue>> ReadItems(Value value) => value.Kind == ValueKind.List
+            ? [.. value.Items.Select(pair => KeyValuePair.Create(pair[0].As<TKey>(), pair[1].As<TValue>()))]
+            : [.. value.Fields.Select(field => KeyValuePair.Create(ReadKey(field.Key), field.Value.As<TValue>()))];
+
+        // Keys that a document cannot have, such as Guids and records, make it a list of pairs.
+        protected override Value WriteItems(IEnumerable<KeyValuePair<TKey, TValue>> items, int depth)
+        {
+            (Value Key, Value Value)[] pairs =
+                [.. items.Select(item => (Converters.For(typeof(TKey)).Write(item.Key, depth + 1), Converters.For(typeof(TValue)).Write(item.Value, depth + 1)))];
+            return pairs.All(pair => Key.CanHold(pair.Key)) && pairs.DistinctBy(pair => pair.Key).Count() == pairs.Length
+                ? Value.Document(pairs.Select(pair => (Key.FromValue(pair.Key), pair.Value)))
+                : Value.List(pairs.Select(pair => Value.List(pair.Key, pair.Value)));
+        }
+
+        protected override Func<List<KeyValuePair<TKey, TValue>>, object>? Builder() =>
+            Takes<Dictionary<TKey, TValue>>() ? items => items.ToDictionary()
+            : Takes<ReadOnlyDictionary<TKey, TValue>>() ? items => items.ToDictionary().AsReadOnly()
+            : Takes<ImmutableDictionary<TKey, TValue>>() ? items => items.ToImmutableDictionary()
+            : Takes<ImmutableSortedDictionary<TKey, TValue>>() ? items => items.ToImmutableSortedDictionary()
+            : Takes<FrozenDictionary<TKey, TValue>>() ? items => items.ToFrozenDictionary()
+            : null;
+
+        // JSON has only text keys, so imported numbers arrive as text.
+        private static TKey ReadKey(Key key) =>
+            key.Kind == KeyKind.Text && typeof(TKey).IsPrimitive && typeof(TKey) != typeof(char)
+                ? (TKey)Convert.ChangeType((string)key, typeof(TKey), CultureInfo.InvariantCulture)
+                : key.ToValue().As<TKey>();
+    }
+}

@@ -1,0 +1,107 @@
+using System.Reflection;
+
+namespace Varve.Mapping;
+
+/// <summary>Maps a record, class or struct to a document with a field for each member.</summary>
+internal sealed class RecordConverter(Type type) : Converter(type)
+{
+    private readonly Lazy<RecordShape> _shape = new(() => RecordShape.Of(type), LazyThreadSafetyMode.PublicationOnly);
+
+    protected override Value WriteCore(object source, int depth)
+    {
+        if (source.GetType() != Type)
+        {
+            string actual = MappingException.NameOf(source.GetType());
+            throw new MappingException(Type, null, $"the object is a {actual}, and would not come back as one. Declare it as {actual}.");
+        }
+
+        RecordMember[] members = _shape.Value.Members;
+        var fields = new KeyValuePair<Key, Value>[members.Length];
+        for (int i = 0; i < fields.Length; i++)
+        {
+            RecordMember member = members[i];
+            try
+            {
+                fields[i] = new(member.StoredName, Converters.For(member.Type).Write(member.Get(source), depth + 1));
+            }
+            catch (Exception error) when (NeedsMember(error))
+            {
+                throw Mismatch(member.Name, error);
+            }
+        }
+
+        return Value.OwningDocument(fields);
+    }
+
+    protected override object? ReadCore(Value value)
+    {
+        (RecordMember[] members, ConstructorInfo? constructor) = _shape.Value;
+        object?[] arguments = [.. (constructor?.GetParameters() ?? []).Select(parameter => parameter.HasDefaultValue ? parameter.DefaultValue : null)];
+        var stored = new Value?[members.Length];
+        for (int i = 0; i < members.Length; i++)
+        {
+            RecordMember member = members[i];
+            stored[i] = Find(value, member);
+            if (stored[i] is { } field && member.Parameter is { } parameter)
+                Within(member, () => arguments[parameter.Position] = Converters.For(member.Type).Read(field));
+        }
+
+        object instance = constructor?.Invoke(arguments) ?? Activator.CreateInstance(Type)!;
+        for (int i = 0; i < members.Length; i++)
+        {
+            RecordMember member = members[i];
+            if (stored[i] is { } field)
+                Within(member, () => Restore(instance, member, field, arguments));
+        }
+
+        return instance;
+    }
+
+    private static bool NeedsMember(Exception error) => IsMismatch(error) || error is MappingException { Member: null };
+
+    private static void Restore(object instance, RecordMember member, Value field, object?[] arguments)
+    {
+        Converter converter = Converters.For(member.Type);
+        if (member.Parameter is { } parameter)
+        {
+            // A constructor may alter its argument, and must not do so a second time.
+            if (member.HasSetter && !Equals(member.Get(instance), arguments[parameter.Position]))
+                member.Set!(instance, arguments[parameter.Position]);
+        }
+        else if (member.HasSetter || converter is not CollectionConverters.IRefills collection || !collection.TryRefill(member.Get(instance), field))
+        {
+            member.Set!(instance, converter.Read(field));
+        }
+    }
+
+    private Value? Find(Value document, RecordMember member)
+    {
+        if (document.Fields.TryGetValue(member.StoredName, out Value exact))
+            return exact;
+
+        // Imported JSON seldom has C#'s capitals.
+        foreach ((Key key, Value value) in document.FieldSpan)
+        {
+            if (string.Equals(key.ToString(), member.StoredName, StringComparison.OrdinalIgnoreCase) && !_shape.Value.Members.Any(other => other.StoredName == key))
+                return value;
+        }
+
+        return member.Required || (member.Parameter is { HasDefaultValue: false } parameter && !MayBeNull(parameter))
+            ? throw new MappingException(Type, member.Name, "the document has no such field. Give the member a default, or make it nullable.")
+            : default(Value?);
+
+        static bool MayBeNull(ParameterInfo parameter) => new NullabilityInfoContext().Create(parameter).WriteState != NullabilityState.NotNull;
+    }
+
+    private void Within(RecordMember member, Action step)
+    {
+        try
+        {
+            step();
+        }
+        catch (Exception error) when (NeedsMember(error))
+        {
+            throw Mismatch(member.Name, error);
+        }
+    }
+}

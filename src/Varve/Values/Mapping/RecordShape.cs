@@ -1,0 +1,109 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Text.Json.Serialization;
+
+namespace Varve.Mapping;
+
+/// <summary>One stored member of a record or class, and how it gets its value back.</summary>
+internal sealed record RecordMember(string Name, string StoredName, Type Type, Func<object, object?> Get, Action<object, object?>? Set, bool Required)
+{
+    /// <summary>The constructor's parameter that takes it, if one does.</summary>
+    public ParameterInfo? Parameter { get; init; }
+
+    /// <summary>Whether it has a setter of its own, as against a field behind it.</summary>
+    public bool HasSetter { get; init; }
+}
+
+/// <summary>The members of a record or class that hold its state, and the constructor that rebuilds it.</summary>
+internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Constructor)
+{
+    private const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+
+    public static RecordShape Of(Type type)
+    {
+        if (type.IsAbstract)
+            throw new MappingException(type, null, $"{MappingException.NameOf(type)} is abstract, so it could not be rebuilt. Declare a concrete type.");
+        if (type.IsPointer || type.IsArray || IsOpaqueLibraryType(type))
+            throw new MappingException(type, null, $"{MappingException.NameOf(type)} has no stored form. Convert it to data first, or mark the member [JsonIgnore].");
+
+        RecordMember[] readable = [.. Lineage(type).SelectMany(Readable).DistinctBy(member => member.Name)];
+        ConstructorInfo? constructor = ChooseConstructor(type, readable);
+        RecordMember[] members =
+        [
+            .. readable
+                .Select(member => member with { Parameter = constructor?.GetParameters().FirstOrDefault(parameter => Takes(parameter, member)) })
+                .Where(member => member.Set is not null || member.Parameter is not null),
+        ];
+        if (members.Length == 0 && type.GetFields(Own).Any(field => !field.IsDefined(typeof(CompilerGeneratedAttribute))))
+            throw new MappingException(type, null, $"{MappingException.NameOf(type)} keeps all its state private. Expose it as properties.");
+        if (members.CountBy(member => member.StoredName).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
+            throw new MappingException(type, repeated, "two members are stored under this name.");
+        return new RecordShape(members, constructor);
+    }
+
+    // Streams, tasks, delegates and the like keep their state out of sight; tuples do not.
+    private static bool IsOpaqueLibraryType(Type type) =>
+        type.IsAssignableTo(typeof(Delegate)) || type.IsAssignableTo(typeof(System.Collections.IEnumerable))
+        || (type.Namespace?.Split('.')[0] == "System" && !type.IsValueType && !type.IsAssignableTo(typeof(ITuple)));
+
+    private static IEnumerable<Type> Lineage(Type type)
+    {
+        for (Type? ancestor = type; ancestor is not null; ancestor = ancestor.BaseType)
+            yield return ancestor;
+    }
+
+    private static IEnumerable<RecordMember> Readable(Type owner)
+    {
+        foreach (MemberInfo member in owner.GetMembers(Own).OrderBy(member => member.MetadataToken))
+        {
+            if (member.GetCustomAttribute<JsonIgnoreAttribute>() is { Condition: JsonIgnoreCondition.Always })
+                continue;
+            string stored = member.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? member.Name;
+            bool required = member.IsDefined(typeof(RequiredMemberAttribute));
+            if (member is FieldInfo { IsPublic: true } field)
+            {
+                yield return new RecordMember(field.Name, stored, field.FieldType, field.GetValue, field.SetValue, required) { HasSetter = !field.IsInitOnly };
+            }
+            else if (member is PropertyInfo { GetMethod.IsPublic: true } property && property.GetIndexParameters().Length == 0)
+            {
+                Action<object, object?>? set = property.CanWrite ? property.SetValue : SetterBehind(property);
+                yield return new RecordMember(property.Name, stored, property.PropertyType, property.GetValue, set, required) { HasSetter = property.CanWrite };
+            }
+        }
+    }
+
+    // A property with neither a setter nor a field named after it is computed, and is not stored.
+    private static Action<object, object?>? SetterBehind(PropertyInfo property)
+    {
+        string camel = char.ToLowerInvariant(property.Name[0]) + property.Name[1..];
+        string[] names = [$"<{property.Name}>k__BackingField", $"<{camel}>P", "_" + camel, camel, "m_" + camel, "_" + property.Name];
+        FieldInfo? field = names.Select(name => property.DeclaringType!.GetField(name, Own)).FirstOrDefault(field => field is { IsPublic: false });
+        if (field is null || typeof(Delegate).IsAssignableFrom(field.FieldType))
+            return null;
+        if (field.FieldType.IsAssignableFrom(property.PropertyType))
+            return field.SetValue;
+        return property.PropertyType.IsAssignableTo(typeof(System.Collections.IEnumerable)) && field.FieldType.IsAssignableTo(typeof(System.Collections.IEnumerable))
+            ? (owner, read) => field.SetValue(owner, Converters.For(field.FieldType).Read(Converters.For(property.PropertyType).Write(read, 0)))
+            : null;
+    }
+
+    private static ConstructorInfo? ChooseConstructor(Type type, RecordMember[] members)
+    {
+        ConstructorInfo[] all = type.GetConstructors(Own);
+        ConstructorInfo? chosen = all
+            .Where(constructor => constructor.GetParameters().All(parameter => parameter.HasDefaultValue || members.Any(member => Takes(parameter, member))))
+            .OrderByDescending(constructor => constructor.IsDefined(typeof(JsonConstructorAttribute)))
+            .ThenByDescending(constructor => members.Count(member => member.Set is null && constructor.GetParameters().Any(parameter => Takes(parameter, member))))
+            .ThenByDescending(constructor => constructor.IsPublic)
+            .ThenBy(constructor => constructor.GetParameters().Length)
+            .FirstOrDefault();
+        if (chosen is not null || type.IsValueType)
+            return chosen;
+
+        string? unmatched = all.FirstOrDefault()?.GetParameters().First(parameter => !members.Any(member => Takes(parameter, member))).Name;
+        throw new MappingException(type, unmatched, "this constructor parameter matches no public property. Add one, or a constructor without parameters.");
+    }
+
+    private static bool Takes(ParameterInfo parameter, RecordMember member) =>
+        string.Equals(parameter.Name, member.Name, StringComparison.OrdinalIgnoreCase) && parameter.ParameterType.IsAssignableFrom(member.Type);
+}
