@@ -1,0 +1,86 @@
+using System.CommandLine;
+
+namespace Varve.Cli.Commands;
+
+/// <summary>A command whose first argument is a database file, with the arguments and ways of opening that such commands share.</summary>
+internal sealed class DatabaseCommand : Command
+{
+    private readonly Argument<string> _file = new("DB") { Description = "The database file" };
+    private readonly Terminal _terminal;
+
+    public DatabaseCommand(string name, string description, Terminal terminal)
+        : base(name, description)
+    {
+        _terminal = terminal;
+        Add(_file);
+    }
+
+    public Argument<T> Takes<T>(string name, string description, ArgumentArity? arity = null)
+    {
+        var argument = new Argument<T>(name) { Description = description, Arity = arity ?? ArgumentArity.ExactlyOne };
+        Add(argument);
+        return argument;
+    }
+
+    public Option<T> Offers<T>(string name, string description, string? valueName = null, params string[] aliases)
+    {
+        var option = new Option<T>(name, aliases) { Description = description, HelpName = valueName };
+
+        // A flag that could take a value would swallow a following 'true'.
+        if (typeof(T) == typeof(bool))
+            option.Arity = ArgumentArity.Zero;
+        Add(option);
+        return option;
+    }
+
+    public Func<ParseResult, KeyPath> TakesPath(bool optional)
+    {
+        Argument<string?> path = Takes<string?>("PATH", "Keys joined by /, from the root; a number is an index in a sequence", optional ? ArgumentArity.ZeroOrOne : null);
+        return parsed => parsed.GetValue(path) ?? "";
+    }
+
+    public Func<ParseResult, Moment> OffersMoment(string name, string purpose, bool required = false)
+    {
+        Option<string?> moment = Offers<string?>(name, $"{purpose}: {MomentText.Help}", "MOMENT");
+        moment.Required = required;
+        return parsed => MomentText.Parse(parsed.GetValue(moment), _terminal.Options.Clock);
+    }
+
+    public Option<string?> OffersComment() => Offers<string?>("--message", "A comment for the commit", "COMMENT", "-m");
+
+    public Option<bool> OffersJson() => Offers<bool>("--json", "Print an array of objects");
+
+    public string FileOf(ParseResult parsed) => parsed.GetRequiredValue(_file) is var file && !string.IsNullOrWhiteSpace(file)
+        ? file
+        : throw new CommandException("The database's name is empty.", wrongUsage: true);
+
+    /// <summary>Opens it so as to make and change no file.</summary>
+    public Database Read(ParseResult parsed, bool audit = false) =>
+        Database.Open(FileOf(parsed), _terminal.Options with { ReadOnly = true, LeaveNoTrace = true, AuditOnOpen = audit });
+
+    /// <summary>Opens it to write, if it exists.</summary>
+    public Database Edit(ParseResult parsed, bool audit = false)
+    {
+        Read(parsed, audit).Dispose();
+        return Database.Open(FileOf(parsed), _terminal.Options);
+    }
+
+    /// <summary>Makes a change, and the file too if need be. It is first rehearsed in memory, so that a failure leaves no new file.</summary>
+    public T Change<T>(ParseResult parsed, Func<Database, T> change)
+    {
+        if (!Path.Exists(FileOf(parsed)))
+        {
+            using var rehearsal = Database.InMemory(_terminal.Options);
+            change(rehearsal);
+        }
+
+        using var database = Database.Open(FileOf(parsed), _terminal.Options);
+        return change(database);
+    }
+
+    /// <summary>The root at a moment. Even the present is pinned, so that a long output shows one state.</summary>
+    public static KeyMap RootAt(Database database, Moment moment) => database.Root.At(moment == Moment.Now ? database.Snapshot() : moment);
+
+    public static CommandException NothingAt(KeyPath path, Moment moment = default) =>
+        new($"There is nothing at '{path}'{(moment == Moment.Now ? "" : $" as of {moment}")}. 'varve get' on a shorter path shows what is there.");
+}

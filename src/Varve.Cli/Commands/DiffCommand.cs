@@ -1,0 +1,85 @@
+using System.CommandLine;
+using System.Text.Json;
+using Spectre.Console;
+
+namespace Varve.Cli.Commands;
+
+/// <summary><c>varve diff</c>.</summary>
+internal static class DiffCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new DatabaseCommand("diff", "Show what differs between two moments.", terminal);
+        Argument<string> from = command.Takes<string>("FROM", MomentText.Help);
+        Argument<string?> to = command.Takes<string?>("TO", "The same; the present if left out", ArgumentArity.ZeroOrOne);
+        Option<bool> asJson = command.OffersJson();
+        command.SetAction(parsed =>
+        {
+            (Moment first, Moment second) = (MomentText.Parse(parsed.GetValue(from), terminal.Options.Clock), MomentText.Parse(parsed.GetValue(to), terminal.Options.Clock));
+            using Database database = command.Read(parsed);
+            IEnumerable<Located> differences = Locate(DatabaseCommand.RootAt(database, first), DatabaseCommand.RootAt(database, second));
+            if (parsed.GetValue(asJson))
+            {
+                terminal.JsonArray(differences, WriteFields);
+                return;
+            }
+
+            foreach (Located difference in differences)
+                WriteLine(terminal, difference);
+        });
+        return command;
+    }
+
+    private static IEnumerable<Located> Locate(KeyMap before, KeyMap after)
+    {
+        (ContainerPaths then, ContainerPaths now) = (new(before), new(after));
+        foreach (Difference difference in new Differ(before.Database, before.Database.Reads.Pin(before.Binding.Past), after.Database.Reads.Pin(after.Binding.Past)).All())
+        {
+            Container container = difference.Container;
+            Muid? item = container is Sequence ? difference.Subject.Address : null;
+            int? wasAt = item is null || difference.Kind is DifferenceKind.Added or DifferenceKind.Changed ? null : then.IndexOf(container, item.Value);
+            int? isAt = item is null || difference.Kind == DifferenceKind.Removed ? null : now.IndexOf(container, item.Value);
+            Key? step = (isAt ?? wasAt) is { } index ? (Key)index : difference.Subject == default ? default(Key?) : difference.Subject.Key ?? difference.Subject.ToString();
+            KeyPath? home = now.Of(container.Id) ?? then.Of(container.Id);
+            yield return new Located(difference, home is null, [.. home ?? [container.ToString()], .. step is { } last ? [last] : Array.Empty<Key>()], isAt is null ? null : wasAt);
+        }
+    }
+
+    private static void WriteLine(Terminal terminal, Located located)
+    {
+        (Difference difference, _, KeyPath path, int? movedFrom) = located;
+        string ends = difference.Ends is { } pair ? $" {pair.Left} -> {pair.Right}" : "";
+        (string text, Color colour) = difference.Kind switch
+        {
+            DifferenceKind.Added => ($"+ {path}{ends} {Shown.Value(difference.After)}", Color.Green),
+            DifferenceKind.Removed => ($"- {path}{ends} {Shown.Value(difference.Before)}", Color.Red),
+            DifferenceKind.Changed => ($"~ {path} {Shown.Value(difference.Before)} -> {Shown.Value(difference.After)}", Color.Yellow),
+            _ => ($"> {path}{ends} {Shown.Value(difference.After)} moved{(movedFrom is null ? "" : $" from {movedFrom}")}", Color.Blue),
+        };
+        terminal.Line(text.TrimEnd(), colour);
+    }
+
+    private static void WriteFields(Utf8JsonWriter json, Located located)
+    {
+        Difference difference = located.Difference;
+        json.WriteString("change", difference.Kind.ToString().ToLowerInvariant());
+        json.WriteString("path", located.Unreachable ? null : located.Path.ToString());
+        json.WriteString("container", difference.Container.Id.ToString());
+        json.WriteString("kind", difference.Container.Kind.ToString());
+        if (difference.Subject.Key is { } key)
+            json.WriteValue("key", key.ToValue());
+        if (difference.Subject.Address is { } address)
+            json.WriteString("subject", address.ToString());
+        if ((difference.Ends ?? difference.Subject.Pair) is { } pair)
+            StateWriter.WriteEnds(json, pair);
+        if (located.MovedFrom is { } index)
+            json.WriteNumber("from", index);
+        if (difference.Before is { } before)
+            json.WriteValue("before", before);
+        if (difference.After is { } after)
+            json.WriteValue("after", after);
+    }
+
+    /// <summary>A difference with its path, which starts at its container if none leads there from the root.</summary>
+    private sealed record Located(Difference Difference, bool Unreachable, KeyPath Path, int? MovedFrom);
+}

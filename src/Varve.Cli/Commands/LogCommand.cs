@@ -1,0 +1,50 @@
+using System.CommandLine;
+using System.Text.Json;
+
+namespace Varve.Cli.Commands;
+
+/// <summary><c>varve log</c>.</summary>
+internal static class LogCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new DatabaseCommand("log", "List commits, newest first: all, or those that changed a path.", terminal);
+        Func<ParseResult, KeyPath> path = command.TakesPath(optional: true);
+        Option<string?> limit = command.Offers<string?>("--limit", "Show at most this many", "N", "-n");
+        Option<bool> asJson = command.OffersJson();
+        command.SetAction(parsed =>
+        {
+            int most = int.MaxValue;
+            if (parsed.GetValue(limit) is { } text && (!int.TryParse(text, out most) || most < 0))
+                throw new CommandException($"--limit takes a count, not '{text}'.", wrongUsage: true);
+
+            using Database database = command.Read(parsed);
+            Snapshot now = database.Snapshot();
+            KeyPath where = path(parsed);
+            IEnumerable<Commit> commits = where.Count == 0 ? database.Log(now) : database.Root.At(now).Path(where).Log();
+            if (where.Count > 0 && !commits.Any())
+                throw new CommandException($"There has never been anything at '{where}'. 'varve get' on a shorter path shows what is there.");
+
+            if (parsed.GetValue(asJson))
+            {
+                terminal.JsonArray(commits.Take(most), WriteFields);
+                return;
+            }
+
+            terminal.Table(
+                ["Moment", "Time", "Author", "Changes", "Comment"],
+                commits.Take(most).Select(commit => new[] { $"-{now.Number - commit.After.Number}", Shown.Time(commit.Timestamp, terminal), commit.Identity, $"{commit.ChangeCount}", commit.Comment ?? "" }));
+        });
+        return command;
+    }
+
+    public static void WriteFields(Utf8JsonWriter json, Commit commit)
+    {
+        json.WriteNumber("timestamp", commit.Timestamp.Microseconds);
+        json.WriteString("identity", commit.Identity);
+        json.WriteString("comment", commit.Comment);
+        json.WriteNumber("changes", commit.ChangeCount);
+        json.WriteString("chain", commit.Chain.ToString());
+        json.WriteString("snapshot", commit.After.ToString());
+    }
+}

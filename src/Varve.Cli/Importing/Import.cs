@@ -1,0 +1,140 @@
+using Varve.Bundles;
+
+namespace Varve.Cli.Importing;
+
+/// <summary>Writes files that have been read into a database, as one atomic change.</summary>
+internal sealed class Import
+{
+    private readonly InputFile[] _files;
+    private readonly ImportOptions _options;
+
+    public Import(InputFile[] files, ImportOptions options)
+    {
+        (_files, _options) = (files, options);
+        bool needsPath = files[0] is InputFile.Rows or InputFile.Fields;
+        if (Array.Find(files, file => file.GetType() != files[0].GetType()) is { } odd)
+            throw new CommandException($"'{files[0].Name}' and '{odd.Name}' hold different kinds of data. Import them one at a time.", wrongUsage: true);
+        if (needsPath && options.Into is null)
+            throw new CommandException($"Say where the data in '{files[0].Name}' should go, with --into PATH.", wrongUsage: true);
+        if (!needsPath && (options.Into is not null || options.KeyColumn is not null || options.Replace))
+            throw new CommandException($"'{files[0].Name}' says itself where its data goes, so --into, --key and --replace do not apply.", wrongUsage: true);
+    }
+
+    /// <summary>Gives a line that says what was done.</summary>
+    public string Into(Database database, string comment, IProgress<double>? progress) => _files[0] switch
+    {
+        InputFile.Log => $"Imported {Terminal.Counted(AddLogs(database), "new commit")}.",
+        InputFile.State => $"Imported {Terminal.Counted(database.Transact(comment, () => AddStates(database)), "container")}.",
+        InputFile.Fields => $"Imported {Terminal.Counted(database.Transact(comment, () => AddFields(database)), "key")} into '{_options.Into}'.",
+        _ => $"Imported {Terminal.Counted(database.Transact(comment, () => AddRows(database, progress)), "row")} into '{_options.Into}'.",
+    };
+
+    private static T In<T>(InputFile file, long? line, Func<T> step)
+    {
+        try
+        {
+            return step();
+        }
+        catch (VarveException error) when (error is not DatabaseFileException)
+        {
+            throw InputFile.Fault(file.Name, line, error.Message);
+        }
+    }
+
+    private long AddLogs(Database database)
+    {
+        List<Bundle> bundles = [.. _files.Cast<InputFile.Log>().SelectMany(log => log.Bundles)];
+        try
+        {
+            return LogExchange.Import(database, bundles);
+        }
+        catch (BundleRefusedException error)
+        {
+            IEnumerable<string> sources = _files.Cast<InputFile.Log>().Where(log => log.Bundles.Any(bundle => bundle.Id.Chain == error.Chain)).Select(log => log.Name);
+            throw InputFile.Fault(string.Join(", ", sources), null, $"{error.Message} Nothing was imported.");
+        }
+    }
+
+    private int AddStates(Database database) => _files.Cast<InputFile.State>().Sum(file => In(file, null, () => StateLoader.Load(database, file.Containers).Count));
+
+    private int AddFields(Database database)
+    {
+        KeyMap map = Target<KeyMap>(database);
+        return _files.Cast<InputFile.Fields>().Sum(file => In(file, null, () =>
+        {
+            map.SetAll(file.Entries);
+            return file.Entries.Length;
+        }));
+    }
+
+    private int AddRows(Database database, IProgress<double>? progress)
+    {
+        (InputFile File, InputRow Row)[] rows = [.. _files.Cast<InputFile.Rows>().SelectMany(file => file.Items.Select(row => ((InputFile)file, row)))];
+        Action<int> add = _options.KeyColumn is { } column ? ByKey(Target<KeyMap>(database), column, rows) : InOrder(Target<Sequence>(database), rows);
+        for (int i = 0; i < rows.Length; i++)
+        {
+            In(rows[i].File, rows[i].Row.Line, () =>
+            {
+                add(i);
+                return i;
+            });
+            progress?.Report(0.9 * i / rows.Length);
+        }
+
+        return rows.Length;
+    }
+
+    private static Action<int> InOrder(Sequence sequence, (InputFile File, InputRow Row)[] rows)
+    {
+        Func<int, long> position = sequence.Write(transaction => new Positions(transaction, sequence.Binding.Id).ForAppending(rows.Length));
+        return i => sequence.Write(transaction => transaction.Put(new Entry(sequence.Binding.Id) { Value = rows[i].Row.Value, Position = position(i) }));
+    }
+
+    private static Action<int> ByKey(KeyMap map, string column, (InputFile File, InputRow Row)[] rows)
+    {
+        var seen = new Dictionary<Key, int>();
+        return i =>
+        {
+            Value row = rows[i].Row.Value;
+            if (row.Kind != ValueKind.Document || !row.Fields.TryGetValue(column, out Value cell))
+                throw new VarveException($"The row has no column '{column}'{(row.Kind == ValueKind.Document ? $". It has: {Shown.Cut(string.Join(", ", row.Fields.Keys))}" : "")}.");
+            if (cell == Value.Null || cell == "")
+                throw new VarveException($"The row's '{column}' is empty, so it has no key.");
+
+            Key key = Key.CanHold(cell) || cell.Kind is not (ValueKind.Integer or ValueKind.Float or ValueKind.Boolean) ? Key.FromValue(cell) : cell.ToString();
+            if (!seen.TryAdd(key, i))
+            {
+                (InputFile file, InputRow first) = rows[seen[key]];
+                throw new VarveException($"The key '{Shown.Cut(key.ToString())}' was already used on line {first.Line} of {file.Name}, and one row would be lost. Choose a unique column, or leave out --key.");
+            }
+
+            map[key] = row;
+        };
+    }
+
+    private T Target<T>(Database database)
+        where T : Container
+    {
+        KeyPath path = _options.Into.GetValueOrDefault();
+        if (path.Count == 0 && typeof(T) != typeof(KeyMap))
+            throw new CommandException("The root is a map, and rows need a name in it. Give --into a path, or add --key.", wrongUsage: true);
+
+        Container target = database.Root;
+        for (int step = 0; step < path.Count; step++)
+        {
+            var parent = (KeyMap)target;
+            Key key = PathSteps.KeyAmong(parent, path[step]);
+            bool last = step == path.Count - 1;
+            if (last && _options.Replace && parent.TryGetValue(key, out Value held) && PathSteps.ContainerIn(held) is not T)
+                parent.Remove(key);
+            target = last ? parent.Child<T>(key) : parent.Child<KeyMap>(key);
+        }
+
+        if (_options.Replace && target.Count > 0)
+            target.Clear();
+
+        // Even an import of no rows leaves its container.
+        target.WriteAtomically(target.Binding.EnsureNamed);
+        return (T)target;
+    }
+}

@@ -1,0 +1,23 @@
+using System.Text;
+
+namespace Varve.Cli.Importing;
+
+/// <summary>What the user said about an import. Whatever is null is worked out from the files.</summary>
+internal sealed record ImportOptions
+{
+    public KeyPath? Into { get; init; }
+
+    public string? KeyColumn { get; init; }
+
+    public bool Replace { get; init; }
+
+    public bool AllText { get; init; }
+
+    public Encoding? Encoding { get; init; }
+
+    public char? Separator { get; init; }
+
+    public char? DecimalMark { get; init; }
+
+    public int? HeaderLine { get; init; }
+}

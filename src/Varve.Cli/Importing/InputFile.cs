@@ -1,0 +1,77 @@
+using Varve.Bundles;
+
+namespace Varve.Cli.Importing;
+
+/// <summary>A row of an input, and the line it starts on.</summary>
+internal readonly record struct InputRow(Value Value, long Line);
+
+/// <summary>A file to import, read whole and recognised by its content.</summary>
+internal abstract record InputFile
+{
+    private static readonly (byte[] Start, string What)[] Strangers =
+    [
+        ([.. "PK\x03\x04"u8], "a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV"),
+        ([0xD0, 0xCF, 0x11, 0xE0], "an Excel workbook. Save the sheet as CSV"),
+        ([0x1F, 0x8B], "compressed with gzip. Unpack it first, or pipe it through gunzip and import -"),
+        ([.. "SQLite format 3"u8], "an SQLite database. Export its tables as CSV or JSON"),
+    ];
+
+    public string Name { get; private init; } = "";
+
+    public static InputFile Read(string name, ImportOptions options, Terminal terminal)
+    {
+        if (name != "-" && !File.Exists(name))
+            throw new CommandException(Directory.Exists(name) ? $"'{name}' is a folder. Name the files in it." : $"There is no file '{name}'. Check the path.");
+
+        using Stream? file = name == "-" ? null : new FileStream(name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        byte[] bytes = ReadAll(file ?? terminal.Input);
+        name = file is null ? "standard input" : name;
+        try
+        {
+            return Recognise(name, bytes, options, note => terminal.Note($"{name}: {note}")) with { Name = name };
+        }
+        catch (VarveException error)
+        {
+            throw Fault(name, error is InvalidInputException input ? input.Line : null, error is InvalidInputException placed ? placed.Problem : error.Message);
+        }
+    }
+
+    public static byte[] ReadAll(Stream input)
+    {
+        using var bytes = new MemoryStream();
+        input.CopyTo(bytes);
+        return bytes.ToArray();
+    }
+
+    public static CommandException Fault(string name, long? line, string problem) => new($"{name}{(line is null ? "" : $", line {line}")}: {problem}");
+
+    private static InputFile Recognise(string name, byte[] bytes, ImportOptions options, Action<string> note)
+    {
+        if (bytes.AsSpan().StartsWith(Binlog.Magic) || (bytes.Length > 1 && Binlog.Magic.StartsWith(bytes)))
+            return new Log([.. Binlog.Read(new MemoryStream(bytes))]);
+        if (Array.Find(Strangers, stranger => bytes.AsSpan().StartsWith(stranger.Start)).What is { } what)
+            throw new InvalidInputException($"This is {what}.");
+        if (bytes.Length > 28 && BitConverter.ToUInt32(bytes, Storage.PageAudit.HeaderSize) == Storage.PageAudit.Magic)
+            throw new InvalidInputException("This is a database. To merge it, import what 'varve export --format binlog' writes from it.");
+
+        // Old editors end a file with Ctrl-Z.
+        string text = TextDecoder.Decode(bytes, options.Encoding, "If it is text in a code page, name that, as in --encoding windows-1252.").TrimEnd('\x1A');
+        if (text.IndexOf('\0') is >= 0 and int zero)
+            throw new InvalidInputException("This is not text: it holds a zero byte. Import a binlog, a state export, JSON, JSON Lines or CSV.", text.AsSpan(0, zero).Count('\n') + 1);
+        if (string.IsNullOrWhiteSpace(text))
+            throw new InvalidInputException("The file is empty, so there is nothing to import.");
+
+        string extension = Path.GetExtension(name).ToLowerInvariant();
+        return options.Separator is null && JsonInput.Resembles(text, extension)
+            ? JsonInput.Read(text, oneObjectIsARow: options.KeyColumn is not null || extension is ".jsonl" or ".ndjson")
+            : new Rows(CsvInput.Read(text, options, note));
+    }
+
+    public sealed record Log(List<Bundle> Bundles) : InputFile;
+
+    public sealed record State(List<ListedContainer> Containers) : InputFile;
+
+    public sealed record Fields(KeyValuePair<Key, Value>[] Entries) : InputFile;
+
+    public sealed record Rows(List<InputRow> Items) : InputFile;
+}

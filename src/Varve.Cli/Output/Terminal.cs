@@ -1,0 +1,140 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+using Spectre.Console;
+
+namespace Varve.Cli;
+
+/// <summary>Where a command reads and writes. A person gets tables, colour and progress bars; a pipe gets plain lines.</summary>
+internal sealed class Terminal(Stream input, Stream output, TextWriter error) : IDisposable
+{
+    private const int RowsPerTable = 500;
+
+    public Stream Input { get; } = input;
+
+    public StreamWriter Out { get; } = new(output, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
+
+    public TextWriter Error { get; } = error;
+
+    public bool OutIsScreen { get; init; }
+
+    public bool ErrorIsScreen { get; init; }
+
+    /// <summary>What every database is opened with.</summary>
+    public DatabaseOptions Options { get; init; } = new();
+
+    /// <summary>Standard output as bytes, after any text already written.</summary>
+    public Stream OutBytes
+    {
+        get
+        {
+            Out.Flush();
+            return Out.BaseStream;
+        }
+    }
+
+    public static Terminal OfThisProcess() => new(Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.Error)
+    {
+        OutIsScreen = !Console.IsOutputRedirected,
+        ErrorIsScreen = !Console.IsErrorRedirected,
+        Options = new DatabaseOptions { Identity = Environment.GetEnvironmentVariable("VARVE_IDENTITY") is { Length: > 0 } identity ? identity : null },
+    };
+
+    /// <summary>Stored text must stay text: this spells out whatever a terminal would act on, or that would break a line.</summary>
+    public static string Tame(string text) => !text.Any(IsUnsafe) ? text : string.Concat(text.Select(character => character switch
+    {
+        '\n' => @"\n",
+        '\t' => @"\t",
+        _ => IsUnsafe(character) ? $@"\u{(int)character:x4}" : character.ToString(),
+    }));
+
+    public static string Counted(long number, string noun) => string.Create(CultureInfo.InvariantCulture, $"{number:N0} {noun}{(number == 1 ? "" : "s")}");
+
+    public void Line(string text, Color? colour = null)
+    {
+        if (OutIsScreen && colour is not null)
+            Screen().Write(new Text(Tame(text) + "\n", new Style(colour)));
+        else
+            Out.WriteLine(Tame(text));
+    }
+
+    public void Note(string text) => Error.WriteLine(Tame(text));
+
+    public void Fail(string message) => Note($"varve: {message}");
+
+    public void Json(Action<Utf8JsonWriter> write)
+    {
+        using (var json = new Utf8JsonWriter(OutBytes, JsonNotationWriter.Options(indented: OutIsScreen)))
+            write(json);
+        Out.WriteLine();
+    }
+
+    /// <summary>Writes an array with an object for each item.</summary>
+    public void JsonArray<T>(IEnumerable<T> items, Action<Utf8JsonWriter, T> writeFields) => Json(json =>
+    {
+        json.WriteStartArray();
+        foreach (T item in items)
+        {
+            json.WriteStartObject();
+            writeFields(json, item);
+            json.WriteEndObject();
+            json.FlushIfFull();
+        }
+
+        json.WriteEndArray();
+    });
+
+    /// <summary>Writes a table, or for a pipe its rows alone, separated by tabs.</summary>
+    public void Table(string[] headings, IEnumerable<string[]> rows)
+    {
+        foreach (string[][] page in rows.Chunk(RowsPerTable))
+        {
+            if (OutIsScreen)
+                Draw(headings, page);
+            else
+                Array.ForEach(page, row => Out.WriteLine(string.Join('\t', row.Select(Tame))));
+        }
+    }
+
+    /// <summary>Runs work that reports the share it has done.</summary>
+    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work) => ErrorIsScreen ? WithBar(label, work) : work(null);
+
+    public void Dispose()
+    {
+        try
+        {
+            Out.Dispose();
+        }
+        catch (IOException)
+        {
+            // The command has already reported that its output failed.
+        }
+    }
+
+    private static bool IsUnsafe(char character) => char.IsControl(character) || character is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
+
+    private IAnsiConsole Screen()
+    {
+        Out.Flush();
+        return AnsiConsole.Console;
+    }
+
+    private void Draw(string[] headings, string[][] rows)
+    {
+        Table table = new Table().Border(TableBorder.Rounded).BorderColor(Color.Grey);
+        table.AddColumns([.. headings.Select(heading => new TableColumn(new Text(heading, new Style(decoration: Decoration.Bold))))]);
+        Array.ForEach(rows, row => table.AddRow(row.Select(cell => new Text(Tame(cell)))));
+        Screen().Write(table);
+    }
+
+    private T WithBar<T>(string label, Func<IProgress<double>?, T> work) => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Error) })
+        .Progress()
+        .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn())
+        .Start(context =>
+        {
+            ProgressTask bar = context.AddTask(Markup.Escape(Tame(label)), maxValue: 1);
+            T result = work(bar);
+            bar.Value = 1;
+            return result;
+        });
+}
