@@ -16,6 +16,10 @@ internal static class ValueReader
 
     public static Value Read(ReadOnlySpan<byte> message)
     {
+        // Short text and bytes are most of what is stored, and are a tag, a length and the content.
+        if (message.Length is >= 2 and < 130 && message[1] == message.Length - 2 && (uint)message[0] is Wire.Value.Characters or Wire.Value.Octets)
+            return message[0] == Wire.Value.Octets ? Value.OwningBytes(message[2..].ToArray()) : Encoding.UTF8.GetString(message[2..]);
+
         ProtoReader field = Chosen(message);
         return field.Tag switch
         {

@@ -138,6 +138,17 @@ public abstract class Container : IEquatable<Container>
     {
         RowBuilder key = default;
         RowKeys.Build(ref key, Binding.Id, subject);
+        if (Binding.Past is null)
+        {
+            // The present is the Current table, and only a row that expires needs the clock.
+            using Reader present = Reads.Read(out LogState _);
+            bool stored = present.TryGet(Table.Current, key.Span, out ReadOnlySpan<byte> bytes);
+            Row current = stored ? new Row(bytes) : default;
+            value = decode ? current.ReadValue(this) : default;
+            if (current.Expiry == 0)
+                return stored;
+        }
+
         using Reader reader = Reads.Read(Binding.Past, out View view);
         bool found = KeyedRows.TryFind(reader, key.Span, view, out ReadOnlySpan<byte> row);
         value = found && decode ? new Row(row).ReadValue(this) : default;

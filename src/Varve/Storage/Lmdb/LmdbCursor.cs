@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using LightningDB;
 using static LightningDB.Native.Lmdb;
 
@@ -26,7 +27,21 @@ internal sealed unsafe class LmdbCursor(nint handle, string path) : IDisposable
     /// <summary>Moves to the last row before a key, or to the very last for an empty key.</summary>
     public bool SeekBefore(ReadOnlySpan<byte> key) => Move(!key.IsEmpty && Seek(key) ? CursorOperation.Previous : CursorOperation.Last);
 
-    public bool Step(bool backward) => Move(backward ? CursorOperation.Previous : CursorOperation.Next);
+    public bool Step(bool backward)
+    {
+        const int PageSize = 4096, LineSize = 64;
+        nint left = (nint)_key.Data;
+        bool found = Move(backward ? CursorOperation.Previous : CursorOperation.Next);
+
+        // A page's rows lie in no order, so the processor cannot tell that a scan is about to read them all.
+        if (Sse.IsSupported && (nuint)(left ^ (nint)_key.Data) >= PageSize)
+        {
+            for (int offset = PageSize - LineSize; offset > 0; offset -= LineSize)
+                Sse.Prefetch0((byte*)((nint)_key.Data & -PageSize) + offset);
+        }
+
+        return found;
+    }
 
     /// <param name="key">The row's key.</param>
     /// <param name="value">The row's content.</param>

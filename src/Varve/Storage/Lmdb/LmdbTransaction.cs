@@ -44,8 +44,13 @@ internal sealed unsafe class LmdbTransaction(nint handle, uint[] tables, string 
     }
 
     /// <summary>Makes a table usable, and says whether it exists.</summary>
-    public bool OpenTable(Table table, bool create) =>
-        mdb_dbi_open(Handle, table.ToString(), create ? DatabaseOpenFlags.Create : DatabaseOpenFlags.None, out tables[(int)table]).Found(Path);
+    public bool OpenTable(Table table, bool create)
+    {
+        bool exists = mdb_dbi_open(Handle, table.ToString(), create ? DatabaseOpenFlags.Create : DatabaseOpenFlags.None, out tables[(int)table]).Found(Path);
+        if (exists && table is Table.Current or Table.History)
+            NativeLmdb.PrefetchSearches(Handle, tables[(int)table]);
+        return exists;
+    }
 
     public void Empty(Table table) => mdb_drop(Handle, tables[(int)table], false).Check(Path);
 

@@ -1,0 +1,36 @@
+using System.Globalization;
+
+namespace Varve.Benchmarks;
+
+/// <summary>What a workload measured: rates, or for some sizes.</summary>
+internal sealed record Result(string Workload, double Varve, double Peer)
+{
+    public double Ratio => Varve / Peer;
+}
+
+/// <summary>The ratio that a workload must reach, and the one it aims for. For a size, less is better.</summary>
+internal sealed record Target(string Workload, string Peer, double Reach, double Aim, bool IsSize = false)
+{
+    public static readonly Target[] All =
+    [
+        new("read", "SQLite", 3, 10),
+        new("read-past", "SQLite", 3, 5),
+        new("scan", "SQLite", 3, 5),
+        new("load", "SQLite", 1, 3),
+        new("commit", "SQLite", 0.5, 1.5),
+        new("disk", "SQLite", 3.5, 1.5, IsSize: true),
+        new("commit-16", "SQLite", 2.5, 8),
+        new("deep-history", "no overwrites", 0.7, 1),
+        new("queue", "no removals", 0.7, 1),
+    ];
+
+    public static string Table(IEnumerable<Result> results) => string.Join('\n', results
+        .Select(result => All.Single(target => target.Workload == result.Workload).Row(result))
+        .Prepend($"{"Workload",-13} {"Varve",14} {"Peer",14} {"",-14} {"Ratio",6} {"Reach",6} {"Aim",5}"));
+
+    private string Row(Result result) => string.Create(
+        CultureInfo.InvariantCulture,
+        $"{Workload,-13} {Figure(result.Varve),14} {Figure(result.Peer),14} {Peer,-14} {result.Ratio,6:0.00} {Reach,6} {Aim,5}  {((IsSize ? result.Ratio <= Reach : result.Ratio >= Reach) ? "met" : "MISSED")}");
+
+    private string Figure(double figure) => IsSize ? string.Create(CultureInfo.InvariantCulture, $"{figure / 1e6:N0} MB") : string.Create(CultureInfo.InvariantCulture, $"{figure:N0}/s");
+}
