@@ -77,6 +77,9 @@ internal static class CsvInput
         if (columns.CountBy(column => column.Name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
             throw new InvalidInputException($"Two columns are named '{repeated}'. Rename one.", header.Line);
 
+        if (Array.Find(columns, column => !header.Cells.Any(cell => cell.Trim() == column.Name)) is { } unnamed)
+            note($"a column has no name on line {header.Line}, so it is '{unnamed.Name}'. If the names are on another line, pass --header-line.");
+
         var numbers = new CsvNumbers(columns, [.. rows.Select(row => row.Line)], separator, options, note);
         Value[][] values = [.. columns.Select(column => (options.AllText ? null : numbers.TryRead(column)) ?? [.. column.Cells.Select(cell => (Value)cell)])];
         return [.. rows.Select((row, r) => new InputRow(Value.OwningDocument([.. columns.Select((column, c) => KeyValuePair.Create((Key)column.Name, values[c][r]))]), row.Line))];

@@ -20,6 +20,17 @@ internal sealed partial class CsvNumbers(CsvColumn[] columns, int[] lines, char?
     /// <summary>The column as numbers, with null for its empty cells; or null if it must stay text.</summary>
     public Value[]? TryRead(CsvColumn column)
     {
+        // A total, a unit or an n/a turns a whole column to text, which its owner should hear of. A leading zero is meant.
+        int[] words = [.. Enumerable.Range(0, lines.Length).Where(row => !string.IsNullOrWhiteSpace(column.Cells[row]) && !LooksNumeric(column.Cells[row]))];
+        if (words.Length == 0)
+            return ReadNumeric(column);
+        if (2 * words.Length <= column.Cells.Count(cell => !string.IsNullOrWhiteSpace(cell)) && !column.Cells[words[0]].All(char.IsAsciiDigit))
+            note($"kept the column '{column.Name}' as text because of '{Shown.Cut(column.Cells[words[0]])}' on line {lines[words[0]]}.");
+        return null;
+    }
+
+    private Value[]? ReadNumeric(CsvColumn column)
+    {
         if (options.DecimalMark is { } given)
             return Read(column, given);
         (Value[]? withPoint, Value[]? withComma) = (Read(column, '.'), Read(column, ','));

@@ -42,8 +42,12 @@ internal static class CsvRecords
         CsvRecord[] records = [.. Split(text, separator).Where(record => record.Filled > 0).Take(Sample)];
         int agreeing = records.Where(record => record.Cells.Length > 1 && record.Fault is null).CountBy(record => record.Cells.Length).Select(width => width.Value).DefaultIfEmpty().Max();
 
+        // One name over lines such as 1,5 is a single column with decimal commas.
+        if (separator == ',' && records is [{ Cells.Length: 1 }, ..] && records.Skip(1).All(record => CsvNumbers.LooksNumeric(string.Join(',', record.Cells))))
+            return 0;
+
         // A separator that the first line has is the separator, however ragged the rest.
-        return (agreeing * 2 >= records.Length || records[0].Cells.Length > 1) && records.Length > 0 ? (agreeing + 0.5) / records.Length : 0;
+        return records.Length > 0 && (agreeing * 2 >= records.Length || records[0].Cells.Length > 1) ? (agreeing + 0.5) / records.Length : 0;
     }
 
     private static CsvRecord? Next(SepReader reader, char separator, ref int line)
@@ -63,8 +67,11 @@ internal static class CsvRecords
         string? fault = null;
         for (int i = 0; i < cells.Length; i++)
             cells[i] = Unquote(row[i].Span, separator, ref fault);
-        line = row.LineNumberToExcl;
-        return new CsvRecord(row.LineNumberFrom, cells, fault);
+
+        // Sep's own line numbers are one too high for the first row of a file read without a header.
+        var record = new CsvRecord(line, cells, fault);
+        line += 1 + row.Span.Count('\n') + row.Span.Count('\r') - row.Span.Count("\r\n");
+        return record;
     }
 
     // Sep takes any quote to open a quoted run, so a stray one would silently swallow the cells after it.

@@ -58,6 +58,7 @@ internal abstract record InputFile
         string text = TextDecoder.Decode(bytes, options.Encoding, "If it is text in a code page, name that, as in --encoding windows-1252.").TrimEnd('\x1A');
         if (text.IndexOf('\0') is >= 0 and int zero)
             throw new InvalidInputException("This is not text: it holds a zero byte. Import a binlog, a state export, JSON, JSON Lines or CSV.", text.AsSpan(0, zero).Count('\n') + 1);
+        text = WithoutFence(text);
         if (string.IsNullOrWhiteSpace(text))
             throw new InvalidInputException("The file is empty, so there is nothing to import.");
 
@@ -66,6 +67,10 @@ internal abstract record InputFile
             ? JsonInput.Read(text, oneObjectIsARow: options.KeyColumn is not null || extension is ".jsonl" or ".ndjson")
             : new Rows(CsvInput.Read(text, options, note));
     }
+
+    // Data copied out of Markdown. The opening line is kept, blank, so that the others keep their numbers.
+    private static string WithoutFence(string text) =>
+        text.StartsWith("```", StringComparison.Ordinal) && text.TrimEnd() is [.., '\n' or '\r', '`', '`', '`'] fenced ? fenced[fenced.IndexOfAny(['\r', '\n'])..^3] : text;
 
     public sealed record Log(List<Bundle> Bundles) : InputFile;
 
