@@ -63,7 +63,7 @@ internal static class FileCommands
         {
             using Database database = command.Read(parsed);
             string path = parsed.GetRequiredValue(target);
-            database.Backup(path);
+            database.Backup(string.IsNullOrWhiteSpace(path) ? throw new CommandException("The backup's name is empty.", wrongUsage: true) : path);
             terminal.Line($"Backed up to {path} ({Terminal.Counted(new FileInfo(path).Length, "byte")}).");
         });
         return command;

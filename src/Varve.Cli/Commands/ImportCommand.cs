@@ -15,7 +15,7 @@ internal static class ImportCommand
         Option<bool> replace = command.Offers<bool>("--replace", "Empty PATH first");
         Option<bool> text = command.Offers<bool>("--text", "Keep every CSV cell as text");
         Option<string?> encoding = command.Offers<string?>("--encoding", "The code page of a file that is not Unicode, such as windows-1252", "NAME");
-        Option<string?> separator = command.Offers<string?>("--separator", "What separates CSV cells: one character, or tab", "CHAR");
+        Option<string?> separator = command.Offers<string?>("--separator", "What separates CSV cells: one character, tab, or none", "CHAR");
         Option<string?> decimalMark = command.Offers<string?>("--decimal", "The decimal mark in CSV numbers").AcceptOnlyFromAmong("point", "comma");
         Option<int?> headerLine = command.Offers<int?>("--header-line", "The line that names the CSV columns; those above it are skipped", "N");
         Option<string?> comment = command.OffersComment();
@@ -45,8 +45,9 @@ internal static class ImportCommand
     private static char? ParseSeparator(string? text) => text switch
     {
         null => null,
+        "none" => ImportOptions.NoSeparator,
         "tab" or @"\t" or "\t" => '\t',
         [>= ' ' and <= '~' and not '"' and var character] => character,
-        _ => throw new CommandException($"--separator takes one ASCII character, or 'tab', not '{text}'.", wrongUsage: true),
+        _ => throw new CommandException($"--separator takes one ASCII character, 'tab' or 'none', not '{text}'.", wrongUsage: true),
     };
 }

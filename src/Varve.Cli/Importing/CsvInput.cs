@@ -12,7 +12,7 @@ internal static class CsvInput
         if (options.HeaderLine is { } headerLine)
             text = BlankLinesAbove(text, headerLine);
 
-        separator ??= CsvRecords.FindSeparator(text);
+        separator = separator == ImportOptions.NoSeparator ? null : separator ?? CsvRecords.FindSeparator(text);
         List<CsvRecord> records = [.. CsvRecords.Split(text, separator ?? UnusedSeparator(text))];
         int headerAt = options.HeaderLine is null ? FindHeader(records) : records.FindIndex(record => record.Filled > 0);
         if (headerAt < 0)
@@ -21,10 +21,16 @@ internal static class CsvInput
         CsvRecord header = records[headerAt];
         if (options.HeaderLine is null && header.Cells.All(cell => string.IsNullOrWhiteSpace(cell) || CsvNumbers.LooksNumeric(cell)))
             throw new InvalidInputException($"This line holds only numbers, so it does not look like a header. Add one; or if it is one, pass --header-line {header.Line}.", header.Line);
+        if (options.Separator is null && CouldBeOneColumn(records, headerAt))
+            throw new InvalidInputException($"'{records[0].Cells[0]}' could be a title, or the name of the only column. Pass --header-line 2 for the first, or --separator none for the second.", 1);
         if (records.Take(headerAt).FirstOrDefault(record => record.Filled > 0) is { } title)
             note($"took line {header.Line} as the header, and skipped '{Shown.Cut(title.Cells.First(cell => !string.IsNullOrWhiteSpace(cell)))}' above it. If that is wrong, pass --header-line.");
         return ToDocuments(header, [.. records.Skip(headerAt + 1).Where(record => record.Filled > 0)], separator, options, note);
     }
+
+    // One bare word directly above lines of text alone, of which the first looks no more like a header than the rest.
+    private static bool CouldBeOneColumn(List<CsvRecord> records, int headerAt) =>
+        headerAt == 1 && records[0] is { Filled: 1, Cells: [string word] } && !word.Trim().Contains(' ') && !records.Skip(2).SelectMany(record => record.Cells).Any(CsvNumbers.LooksNumeric);
 
     private static char UnusedSeparator(string text) => "\t|;,~^`".FirstOrDefault(candidate => !text.Contains(candidate), '\t');
 

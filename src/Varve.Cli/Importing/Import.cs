@@ -134,7 +134,7 @@ internal sealed class Import
             target.Clear();
 
         // Even an import of no rows leaves its container.
-        target.WriteAtomically(target.Binding.EnsureNamed);
+        target.WriteAtomically(target.TakeName);
         return (T)target;
     }
 }

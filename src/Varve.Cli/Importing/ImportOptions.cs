@@ -15,6 +15,9 @@ internal sealed record ImportOptions
 
     public Encoding? Encoding { get; init; }
 
+    /// <summary>What <see cref="Separator"/> is for a file of one column.</summary>
+    public const char NoSeparator = '\0';
+
     public char? Separator { get; init; }
 
     public char? DecimalMark { get; init; }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using Spectre.Console;
@@ -97,7 +98,15 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
     }
 
     /// <summary>Runs work that reports the share it has done.</summary>
-    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work) => ErrorIsScreen ? WithBar(label, work) : work(null);
+    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work)
+    {
+        if (!ErrorIsScreen)
+            return work(null);
+
+        // The bar hides the cursor, and Ctrl-C would leave it hidden.
+        using var interrupted = PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => Error.Write("\e[?25h\n"));
+        return WithBar(label, work);
+    }
 
     public void Dispose()
     {

@@ -13,6 +13,7 @@ internal sealed class Bundle
         Id = header.Id;
         Previous = header.Previous;
         IsCommit = header.IsCommit;
+        KeyId = header.IsEncrypted ? header.KeyId : null;
         PriorHash = header.PriorHash.ToArray();
         VerifyKey = header.VerifyKey.ToArray();
         Identity = Encoding.UTF8.GetString(header.Identity);
@@ -25,6 +26,9 @@ internal sealed class Bundle
     public long Previous { get; }
 
     public bool IsCommit { get; }
+
+    /// <summary>The key that its changes are encrypted with, if they are.</summary>
+    public ulong? KeyId { get; }
 
     public byte[] PriorHash { get; }
 

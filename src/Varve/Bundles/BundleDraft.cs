@@ -18,24 +18,8 @@ internal sealed class BundleDraft(BundleId id)
         set => (Count, _changes.Length) = value;
     }
 
-    /// <summary>The first bundle of a chain, which says who writes it.</summary>
-    public static Bundle StartChain(ChainId chain, string identity, SigningKey key)
-    {
-        ProtoWriter header = Header(BundleId.In(chain, chain.Start.Microseconds));
-        header.Text(Wire.Bundle.Identity, identity);
-        header.Bytes(Wire.Bundle.VerifyKey, key.VerifyKey);
-        return key.Sign(header.Written, []);
-    }
-
-    public Bundle Seal(ChainTip tip, string? comment, SigningKey key)
-    {
-        ProtoWriter header = Header(Id);
-        header.Varint(Wire.Bundle.Previous, (ulong)tip.Timestamp);
-        header.Bytes(Wire.Bundle.PriorHash, tip.Hash);
-        if (!string.IsNullOrEmpty(comment))
-            header.Text(Wire.Bundle.Comment, comment);
-        return key.Sign(header.Written, _changes.Written);
-    }
+    /// <summary>A Bundle message that holds only the changes.</summary>
+    public ReadOnlySpan<byte> Changes => _changes.Written;
 
     // Each Add gives the Change message it wrote, valid until the next.
     public ReadOnlySpan<byte> AddContainer(ContainerKind kind) =>
@@ -54,15 +38,6 @@ internal sealed class BundleDraft(BundleId id)
             if (movement.destination != 0)
                 draft._changes.Signed(Wire.Movement.Destination, movement.destination);
         });
-
-    private static ProtoWriter Header(BundleId id)
-    {
-        var header = new ProtoWriter();
-        header.Varint(Wire.Bundle.Timestamp, (ulong)id.Timestamp);
-        header.Varint(Wire.Bundle.ChainStart, (ulong)id.ChainStart);
-        header.Varint(Wire.Bundle.Medallion, (ulong)id.Medallion);
-        return header;
-    }
 
     private ReadOnlySpan<byte> Add<T>(uint tag, T content, Action<BundleDraft, T> write)
     {

@@ -13,8 +13,14 @@ internal ref struct BundleHeader
     public ReadOnlySpan<byte> Encrypted;
     public ReadOnlySpan<byte> Comment;
 
+    /// <summary>The hash of the stranded bundle that a repair wrote this one in place of.</summary>
+    public ReadOnlySpan<byte> Restates;
+
     /// <summary>A bundle with no changes counts as no commit.</summary>
     public readonly bool IsCommit => ChangeCount > 0 || !Encrypted.IsEmpty;
+
+    /// <summary>One that also has changes in the clear is read for those alone, so that having its key alters nothing.</summary>
+    public readonly bool IsEncrypted => ChangeCount == 0 && !Encrypted.IsEmpty;
 
     public static BundleHeader Read(ReadOnlySpan<byte> bundle)
     {
@@ -60,6 +66,7 @@ internal ref struct BundleHeader
             case Wire.Bundle.PriorHash: PriorHash = field.Bytes; break;
             case Wire.Bundle.Encrypted: Encrypted = field.Bytes; break;
             case Wire.Bundle.Comment: Comment = field.Bytes; break;
+            case Wire.Bundle.Restates: Restates = field.Bytes; break;
         }
     }
 }

@@ -3,6 +3,8 @@ namespace Varve.Bundles;
 /// <summary>What is needed to check or write a chain's next bundle.</summary>
 internal sealed record ChainTip(ChainId Chain, long Timestamp, byte[] Hash, byte[] VerifyKey, string Identity)
 {
+    public const string ForkRemedy = "Run 'varve repair DB URL' on the replica that should give way; no write is lost.";
+
     /// <summary>The tip once this bundle is added to a chain, which is null for its first.</summary>
     public static ChainTip After(ChainTip? tip, Bundle bundle) => tip is null
         ? new ChainTip(bundle.Id.Chain, bundle.Id.Timestamp, bundle.Hash, bundle.VerifyKey, bundle.Identity)
@@ -15,7 +17,7 @@ internal sealed record ChainTip(ChainId Chain, long Timestamp, byte[] Hash, byte
         if (bundle.Previous > held)
             throw Refuse(RefusalReason.Gap, bundle, $"follows the bundle of {new Timestamp(bundle.Previous)}, which is missing.");
         if (bundle.Previous < held)
-            throw Refuse(RefusalReason.Fork, bundle, "is not the one already held at that place: the chain has forked, as after restoring a whole machine.");
+            throw Refuse(RefusalReason.Fork, bundle, "is not the one already held at that place: the chain has forked, as after restoring a whole machine. " + ForkRemedy);
         if (tip is not null && !tip.Hash.AsSpan().SequenceEqual(bundle.PriorHash))
             throw Refuse(RefusalReason.BrokenLink, bundle, "does not carry the hash of the bundle before it.");
     }

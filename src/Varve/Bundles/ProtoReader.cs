@@ -32,6 +32,15 @@ internal ref struct ProtoReader(ReadOnlySpan<byte> message)
 
     public readonly int Remaining => _rest.Length;
 
+    /// <summary>How often a field appears in a message.</summary>
+    public static int Count(ReadOnlySpan<byte> message, uint tag)
+    {
+        int count = 0;
+        for (var fields = new ProtoReader(message); fields.Next();)
+            count += fields.Tag == tag ? 1 : 0;
+        return count;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Next()
     {

@@ -91,15 +91,7 @@ internal static class ValueReader
                 return false;
         }
 
-        return Count(document, Wire.Value.DocumentKey) == Count(document, Wire.Value.DocumentValue);
-    }
-
-    private static int Count(ReadOnlySpan<byte> message, uint tag)
-    {
-        int count = 0;
-        for (var fields = new ProtoReader(message); fields.Next();)
-            count += fields.Tag == tag ? 1 : 0;
-        return count;
+        return ProtoReader.Count(document, Wire.Value.DocumentKey) == ProtoReader.Count(document, Wire.Value.DocumentValue);
     }
 
     private static Value ReadInteger(ReadOnlySpan<byte> digits) => digits.Length < 19 && Utf8Parser.TryParse(digits, out long number, out _)
@@ -108,7 +100,7 @@ internal static class ValueReader
 
     private static Value ReadTuple(ReadOnlySpan<byte> message)
     {
-        var items = new Value[Count(message, Wire.Value.TupleItem)];
+        var items = new Value[ProtoReader.Count(message, Wire.Value.TupleItem)];
         int next = 0;
         for (var fields = new ProtoReader(message); fields.Next();)
         {
@@ -121,7 +113,7 @@ internal static class ValueReader
 
     private static Value ReadDocument(ReadOnlySpan<byte> message)
     {
-        var pairs = new KeyValuePair<Key, Value>[Count(message, Wire.Value.DocumentKey)];
+        var pairs = new KeyValuePair<Key, Value>[ProtoReader.Count(message, Wire.Value.DocumentKey)];
         int keys = 0, values = 0;
         for (var fields = new ProtoReader(message); fields.Next();)
         {

@@ -18,6 +18,9 @@ internal static class Wire
         public const uint KeyId = (9 << 3) | Varint;
         public const uint Encrypted = (10 << 3) | Sized;
         public const uint Comment = (11 << 3) | Sized;
+
+        /// <summary>Varve's own.</summary>
+        public const uint Restates = (100 << 3) | Sized;
     }
 
     public static class Change

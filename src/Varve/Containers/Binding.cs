@@ -31,18 +31,20 @@ internal sealed record Binding(Database Database, ContainerId Id, View? Past = n
         _ => new Accumulator(this),
     };
 
-    /// <summary>Puts a named container under its name, and its parents under theirs, wherever the name is free.</summary>
-    public void EnsureNamed(Transaction transaction)
+    /// <summary>The entries that would put a named container under its name, and its parents under theirs.</summary>
+    /// <exception cref="VarveException">A name now holds something else, so a write here could not be found by it.</exception>
+    public Entry[] MissingNames(Transaction transaction)
     {
         if (Home is not var (parent, name))
-            return;
+            return [];
         var subject = new Subject(name);
-        bool taken;
-        using (Reader reader = transaction.Read())
-            taken = KeyedRows.TryFind(reader, RowKeys.Of(parent.Binding.Id, subject), transaction.View, out _);
-        if (!taken)
-            transaction.Put(new Entry(parent.Binding.Id, subject) { Value = Value.Reference(Id.Address) });
-        parent.Binding.EnsureNamed(transaction);
+        Entry[] above = parent.Binding.MissingNames(transaction);
+        using Reader reader = transaction.Read();
+        if (!KeyedRows.TryFind(reader, RowKeys.Of(parent.Binding.Id, subject), transaction.View, out ReadOnlySpan<byte> bytes))
+            return [new Entry(parent.Binding.Id, subject) { Value = Value.Reference(Id.Address) }, .. above];
+        return new Row(bytes) is { Content: Content.Pointee } row && Muid.Read(row.Payload) == Id.Address
+            ? above
+            : throw new VarveException($"'{name}' no longer names this {Id.Kind}: it was replaced after the handle was made. Ask for it by name again.");
     }
 }
 

@@ -116,6 +116,8 @@ public abstract class Container : IEquatable<Container>
         return true;
     });
 
+    internal void TakeName(Transaction transaction) => Array.ForEach(Binding.MissingNames(transaction), name => transaction.Put(name));
+
     /// <summary>Makes a container with a new address and fills it, in one commit.</summary>
     private protected static T Create<T>(Database database, Action<T> fill)
         where T : Container
@@ -170,9 +172,12 @@ public abstract class Container : IEquatable<Container>
         return Binding.Home is null ? change : transaction =>
         {
             int before = transaction.ChangeCount;
+            Entry[] names = Binding.MissingNames(transaction);
             T result = change(transaction);
-            if (transaction.ChangeCount > before)
-                Binding.EnsureNamed(transaction);
+
+            // The change may have written some of them itself, through a nested call.
+            if (names.Length > 0 && transaction.ChangeCount > before)
+                TakeName(transaction);
             return result;
         };
     }

@@ -21,6 +21,7 @@ public sealed class KeyMap : MapContainer<Key, Value>
     /// The container under a key. If the key is free, this is an empty one whose address follows from this map and the key,
     /// so replicas that each make it have made the same one. Asking writes nothing: it takes its place under the key
     /// whenever it is written to while the key is free. After the key is removed, asking again gives a new, empty one.
+    /// Once the key holds something else, writing through the handle throws.
     /// </summary>
     /// <exception cref="VarveException">The key holds something else.</exception>
     public T Child<T>(Key key)

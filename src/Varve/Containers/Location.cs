@@ -33,17 +33,11 @@ public sealed class Location
     /// <summary>Removes what is there, and says whether anything was.</summary>
     public bool Remove() => _start.WriteAtomically(transaction => TryGet(out _) && new PathEdit(_path, null).Apply(_start));
 
-    /// <summary>Gives the place what it held at a moment, with all below it, in one new commit.</summary>
-    public void Reset(Moment to) => _start.WriteAtomically(transaction =>
-    {
-        bool existed = _start.At(to).Path(_path).TryGet(out Value then);
-        if (!existed)
-            Remove();
-        else if (!TryGet(out Value now) || now != then)
-            Value = then;
-        if (existed && then.Kind == ValueKind.Reference && Container.Follow(then) is { } container)
-            new Resetter(_start.Database, transaction, to).Container(container.Binding.Id, recursive: true);
-    });
+    /// <summary>
+    /// Gives the place what it held at a moment, with all below it, in one new commit. An index in a sequence names the
+    /// item that was there then, which is put back if it has gone.
+    /// </summary>
+    public void Reset(Moment to) => _start.WriteAtomically(transaction => new PathReset(_start, _path, transaction, to).Apply());
 
     /// <summary>The commits that changed what is there or anything below it, the latest to arrive first.</summary>
     public IEnumerable<Commit> Log() => new PathLog(_start, _path).Commits();

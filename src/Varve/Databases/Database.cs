@@ -14,14 +14,16 @@ public sealed class Database : IDisposable
     private readonly CancellationTokenSource _closing = new();
     private int _disposed;
 
-    private Database(DatabaseOptions options, Func<Store> open)
+    internal Database(DatabaseOptions options, Func<Store> open)
     {
         string identity = options.ResolveIdentity();
-        Options = options;
+        (Options, Keys) = (options, new KeyRing(options.Keys));
         Reads = new StoreReader(open(), options.Clock);
         Writes = new StoreWriter(Reads, options, identity);
         Closing = _closing.Token;
         Root = Global<KeyMap>();
+        if (Keys.Keys.Length > 0 && !options.ReadOnly)
+            StartUnlocking();
     }
 
     /// <summary>The map that every replica starts from, and that holds the named containers.</summary>
@@ -30,7 +32,12 @@ public sealed class Database : IDisposable
     /// <summary>The file's full path, or null for a database in memory.</summary>
     public string? Path => Reads.Store.Path;
 
+    /// <summary>What all replicas of this database share, and others do not. Sync refuses to mix two by accident.</summary>
+    public Guid Uid => Reads.Read(null, (reader, _) => Meta.Uid(reader));
+
     internal DatabaseOptions Options { get; }
+
+    internal KeyRing Keys { get; }
 
     internal StoreReader Reads { get; }
 
@@ -153,8 +160,11 @@ public sealed class Database : IDisposable
     public IDisposable Subscribe(Action<Commit> handler) => new Subscription(this, handler ?? throw new ArgumentNullException(nameof(handler)));
 
     /// <summary>Every commit after a snapshot, in order, waiting for new ones until cancelled or the database is disposed.</summary>
-    public IAsyncEnumerable<Commit> WatchAsync(Snapshot after, CancellationToken cancellation = default) =>
-        CommitLog.WatchAsync(Reads, Reads.Resolve(after)!.Value.Commit, Closing, cancellation);
+    public IAsyncEnumerable<Commit> WatchAsync(Snapshot after, CancellationToken cancellation = default)
+    {
+        _ = Reads.Resolve(after);
+        return CommitLog.WatchAsync(Reads, after, Closing, cancellation);
+    }
 
     /// <summary>Writes every container's contents at a moment as JSON, without history.</summary>
     public void ExportState(Stream output, Moment asOf = default) => new StateWriter(this, Reads.Pin(Reads.Resolve(asOf))).WriteAll(output);
@@ -175,7 +185,7 @@ public sealed class Database : IDisposable
     public long ImportLog(Stream input) => LogExchange.Import(this, [.. Binlog.Read(input)]);
 
     /// <summary>Checks every page, signature and link, and the indexes against the log, while others go on writing.</summary>
-    public Verification Verify(IProgress<double>? progress = null) => new Verifier(progress).Run(Outside());
+    public Verification Verify(IProgress<double>? progress = null) => new Verifier(Keys, progress).Run(Outside());
 
     /// <summary>Builds the indexes again from the log. Reads go on meanwhile; writes wait.</summary>
     public void Reindex(IProgress<double>? progress = null) => Writes.Run(new WriteRequest(RunsOn.AnyThread, null) { Alone = () => Reads.Store.Reindex(progress) });
@@ -197,6 +207,22 @@ public sealed class Database : IDisposable
         else
             Reads.Store.Dispose();
         _closing.Dispose();
+    }
+
+    private void StartUnlocking()
+    {
+        try
+        {
+            var unlocking = new Unlocking(Reads, Writes, Keys);
+            LogState done = unlocking.CatchUp();
+            if (Path is not null)
+                _ = Task.Run(() => unlocking.FollowAsync(done, Options.Logger, Closing));
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 
     private Store Outside()

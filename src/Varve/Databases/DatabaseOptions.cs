@@ -12,6 +12,12 @@ public sealed record DatabaseOptions
     /// <summary>Whether to refuse writes, and a file that does not exist.</summary>
     public bool ReadOnly { get; init; }
 
+    /// <summary>
+    /// Keys for end-to-end encryption. Commits are encrypted with the first, and any of them decrypts. Bundles that were
+    /// stored without their key are read as soon as it is given. This replica's own file is not encrypted.
+    /// </summary>
+    public IReadOnlyList<EncryptionKey> Keys { get; init; } = [];
+
     /// <summary>The wall clock. The default is the system's.</summary>
     public TimeProvider Clock { get; init; } = TimeProvider.System;
 
@@ -35,6 +41,9 @@ public sealed record DatabaseOptions
 
     /// <summary>How far the map is kept ahead of the data; small values make it grow often.</summary>
     internal long? MapHeadroom { get; init; }
+
+    /// <summary>Draws medallions in place of the system's randomness, so that a simulation replays from its seed.</summary>
+    internal Random? SeededRandom { get; init; }
 
     internal string ResolveIdentity()
     {

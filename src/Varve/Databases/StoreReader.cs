@@ -127,6 +127,9 @@ internal sealed class StoreReader(Store store, TimeProvider clock)
     public StoredEntry? Find(View? past, ContainerId container, Subject subject, object? origin) =>
         Read(past, (reader, view) => Lookups.Find(reader, container, subject, view, origin));
 
+    public CheckedBundle[] CheckSignatures(IReadOnlyList<Bundle> bundles) =>
+        new Intake(chain => Read(null, (reader, _) => ChainIndex.Tip(reader, chain)?.VerifyKey)).CheckSignatures(bundles);
+
     public IEnumerable<ContainerId> Containers(View? past, ContainerKind? kind = null) => Pages<ContainerId>(past, () =>
     {
         ContainerId? last = null;

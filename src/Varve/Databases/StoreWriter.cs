@@ -20,7 +20,7 @@ internal sealed partial class StoreWriter : IDisposable
         WriterRecords? records = !options.ReadOnly && Store.Path is { } path && options.ResolveHome() is { } home
             ? new WriterRecords(Path.Combine(home, "writers"), path, identity)
             : null;
-        _chain = new ChainWriter(identity, records, options.Logger);
+        _chain = new ChainWriter(identity, options.Keys is [var first, ..] ? first : null, records, options.SeededRandom, options.Logger);
     }
 
     private Store Store => _reads.Store;
@@ -40,23 +40,19 @@ internal sealed partial class StoreWriter : IDisposable
         var outcome = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
         ExecutionContext? context = ExecutionContext.Capture();
         T result = default!;
-        Action<Batch> work = Work(comment, transaction =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            return result = body(transaction);
-        });
+
+        // The body and the cancellation race for this, so that one that has begun is never reported as cancelled.
+        int claimed = 0;
+        Action<Batch> work = Work(comment, transaction => Interlocked.Exchange(ref claimed, 1) == 0 ? result = body(transaction) : result);
         Admit();
+        CancellationTokenRegistration waiting = cancellation.Register(() => _ = Interlocked.Exchange(ref claimed, 1) == 0 && outcome.TrySetCanceled(cancellation));
         Store.Writes.Post(new WriteRequest(RunsOn.WriterThread, context is null ? work : batch => ExecutionContext.Run(context, _ => work(batch), null))
         {
             Finished = error =>
             {
                 Leave();
-                _ = error switch
-                {
-                    null => outcome.TrySetResult(result),
-                    OperationCanceledException when cancellation.IsCancellationRequested => outcome.TrySetCanceled(cancellation),
-                    _ => outcome.TrySetException(error),
-                };
+                waiting.Dispose();
+                _ = error is null ? outcome.TrySetResult(result) : outcome.TrySetException(error);
             },
         });
         return outcome.Task;
@@ -142,14 +138,14 @@ internal sealed partial class StoreWriter : IDisposable
         }
     }
 
-    private void Leave()
+    private void Leave() => WriteRequest.Uninterrupted(() =>
     {
         lock (_admission)
         {
             if (--_unfinished == 0)
                 _drained?.TrySetResult();
         }
-    }
+    });
 
     private void ThrowIfReadOnly()
     {

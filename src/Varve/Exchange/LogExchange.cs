@@ -23,7 +23,7 @@ internal static class LogExchange
                 {
                     var row = LogRow.At(rows);
                     last = row.State.Position;
-                    if (BundleHeader.Read(row.Bundle).Id.Timestamp < view.Before)
+                    if (row.HasBundle && BundleHeader.Read(row.Bundle).Id.Timestamp < view.Before)
                         page.Add(row.Bundle.ToArray());
                     if ((bytes += row.Bundle.Length) > PageBytes)
                         return true;
@@ -44,13 +44,13 @@ internal static class LogExchange
     public static long Import(Database database, IReadOnlyList<Bundle> bundles)
     {
         StoreReader reads = database.Reads;
-        CheckedBundle[] candidates = new Intake(chain => reads.Read(null, (reader, _) => ChainIndex.Tip(reader, chain)?.VerifyKey)).CheckSignatures(bundles);
+        CheckedBundle[] candidates = reads.CheckSignatures(bundles);
         long added = 0;
         database.Writes.Run(new WriteRequest(RunsOn.AnyThread, batch =>
         {
             long wall = reads.Wall;
             using Reader reader = batch.Fork();
-            LogState state = candidates.Aggregate(batch.State, (state, candidate) => Intake.Add(reader, state, candidate, wall, database.Options.ClockAllowance));
+            LogState state = candidates.Aggregate(batch.State, (state, candidate) => Intake.Add(reader, state, candidate, wall, database.Options.ClockAllowance, database.Keys));
             added = state.Commits - batch.State.Commits;
             if (state != batch.State)
                 batch.Keep(reader.Rows, state);

@@ -71,6 +71,12 @@ internal sealed class StateLoader(Database database, Transaction transaction)
             }
         }
 
+        foreach (Key name in listed.FreedNames)
+        {
+            if (Reads.Read(null, (reader, view) => KeyedRows.Versions(reader, RowKeys.Of(listed.Id, new Subject(name)), view, null, 1)).Count == 0)
+                transaction.Remove(listed.Id, new Subject(name));
+        }
+
         if (!Exists(listed.Id))
             transaction.Put(Entry.Void(listed.Id));
     }

@@ -6,7 +6,11 @@ using Varve.Storage;
 namespace Varve;
 
 /// <summary>A container as a state export lists it.</summary>
-internal sealed record ListedContainer(ContainerId Id, List<StoredEntry> Entries, bool Alive, BigInteger Billionths);
+internal sealed record ListedContainer(ContainerId Id, List<StoredEntry> Entries, bool Alive, BigInteger Billionths)
+{
+    /// <summary>The keys whose named containers were removed.</summary>
+    public List<Key> FreedNames { get; } = [];
+}
 
 /// <summary>Reads the state format whole, so that a fault anywhere in it is found before anything is written.</summary>
 internal ref struct StateParser
@@ -49,6 +53,13 @@ internal ref struct StateParser
 
             foreach (Fields timing in document.Lists.GetValueOrDefault("timing", []))
                 AddTiming(current = timing, containers);
+            foreach (Fields removal in document.Lists.GetValueOrDefault("removed", []))
+            {
+                ContainerId map = (current = removal).Container("container");
+                containers.TryAdd(map, map.Kind == ContainerKind.KeyMap ? new ListedContainer(map, [], false, 0) : throw new VarveException("Only a KeyMap has names to remove."));
+                containers[map].FreedNames.Add(Key.FromValue(removal.Required("key")));
+            }
+
             return [.. containers.Values];
         }
         catch (VarveException error)
@@ -79,7 +90,7 @@ internal ref struct StateParser
         {
             if (fields.Values.ContainsKey(name) || fields.Lists.ContainsKey(name))
                 throw _json.Error($"\"{name}\" appears twice in one object.");
-            if (name is not ("containers" or "entries" or "timing") || _json.Token != JsonTokenType.StartArray)
+            if (name is not ("containers" or "entries" or "timing" or "removed") || _json.Token != JsonTokenType.StartArray)
             {
                 fields.Values[name] = _json.ReadValue();
                 continue;

@@ -15,11 +15,15 @@ internal sealed class StateWriter(Database database, View view)
     private readonly List<(ContainerId Container, int Index, long Expiry)> _expiries = [];
     private readonly List<(ContainerId Container, StoredEntry Item)> _delayed = [];
 
+    private IEnumerable<(ContainerId Map, Key Name)> _freedNames = [];
+
     private StoreReader Reads => database.Reads;
 
-    public void WriteAll(Stream output) => Write(
-        output,
-        Reads.Containers(view).Select(Open).Where(container => !container.Binding.Id.IsGlobal || HasEntries(container)).Select(container => (container, Entries(container.Binding.Id))));
+    public void WriteAll(Stream output)
+    {
+        _freedNames = Reads.Containers(view, ContainerKind.KeyMap).SelectMany(map => FreedNames(map).Select(name => (map, name)));
+        Write(output, Reads.Containers(view).Select(Open).Where(container => !container.Binding.Id.IsGlobal || HasEntries(container)).Select(container => (container, Entries(container.Binding.Id))));
+    }
 
     /// <summary>Writes one container, all that it points to, and their names.</summary>
     public void WriteFrom(ContainerId start, Stream output)
@@ -80,6 +84,7 @@ internal sealed class StateWriter(Database database, View view)
                 WriteContainer(json, container, entries);
             json.WriteEndArray();
             WriteTiming(json);
+            WriteFreedNames(json);
             json.WriteEndObject();
         }
 
@@ -113,6 +118,41 @@ internal sealed class StateWriter(Database database, View view)
             if (entry.Expiry != 0)
                 _expiries.Add((container, index, entry.Expiry));
             WriteListedEntry(json, container.Kind, entry);
+        }
+
+        json.WriteEndArray();
+    }
+
+    // A removed named container is still listed. Without word of its removal, its name would lead to it again.
+    private List<Key> FreedNames(ContainerId map) => Reads.Read(view, (reader, _) =>
+    {
+        var names = new List<Key>();
+        using Cursor rows = reader.Open(Table.History, RowKeys.Prefix(map));
+        for (bool more = rows.First(); more; more = rows.Next())
+        {
+            var row = new Row(rows.Value);
+            if (row.Content != Content.Pointee || !view.Sees(row.Placer, row.Commit) || DerivedAddress.KindOf(Muid.Read(row.Payload)) is not { } kind)
+                continue;
+            ReadOnlySpan<byte> key = rows.Key[..^Stamp.Size];
+            Key name = RowKeys.KeyIn(key[RowKeys.ContainerSize..], row);
+            if (DerivedAddress.Of(kind, map.Address, name).Address == Muid.Read(row.Payload) && !KeyedRows.TryFind(reader, key, view, out ReadOnlySpan<byte> _))
+                names.Add(name);
+        }
+
+        return names.Distinct().ToList();
+    });
+
+    private void WriteFreedNames(Utf8JsonWriter json)
+    {
+        if (_freedNames.ToList() is not [_, ..] freed)
+            return;
+
+        json.WriteStartArray("removed");
+        foreach ((ContainerId map, Key name) in freed)
+        {
+            StartAbout(json, "container", map);
+            json.WriteValue("key", name.ToValue());
+            json.WriteEndObject();
         }
 
         json.WriteEndArray();

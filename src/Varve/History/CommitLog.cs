@@ -27,17 +27,17 @@ internal static class CommitLog
         };
     });
 
-    public static async IAsyncEnumerable<Commit> WatchAsync(StoreReader reads, long after, CancellationToken closing, [EnumeratorCancellation] CancellationToken cancellation)
+    public static async IAsyncEnumerable<Commit> WatchAsync(StoreReader reads, Snapshot after, CancellationToken closing, [EnumeratorCancellation] CancellationToken cancellation)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(closing, cancellation);
         while (true)
         {
-            Commit commit;
+            Commit? commit;
             try
             {
-                await reads.Store.WaitPastAsync(new LogPosition(after, long.MaxValue), either.Token).ConfigureAwait(false);
-                using Reader reader = reads.Read(out _);
-                commit = new Commit(reader, ++after);
+                either.Token.ThrowIfCancellationRequested();
+                while ((commit = Next(reads, after, out LogState state)) is null)
+                    await reads.Store.WaitForChangeAsync(state, either.Token).ConfigureAwait(false);
             }
             catch (Exception error) when (error is OperationCanceledException or ObjectDisposedException && either.IsCancellationRequested)
             {
@@ -45,7 +45,16 @@ internal static class CommitLog
                 yield break;
             }
 
+            after = commit.After;
             yield return commit;
         }
+    }
+
+    private static Commit? Next(StoreReader reads, Snapshot after, out LogState state)
+    {
+        using Reader reader = reads.Store.Read(out state);
+        if (state.Commits < after.Number || LogRow.SnapshotAt(reader, after.Number).Fingerprint != after.Fingerprint)
+            throw new VarveException("The database was repaired, which gave its later commits new places. Watch it again from a new snapshot.");
+        return state.Commits > after.Number ? new Commit(reader, after.Number + 1) : null;
     }
 }

@@ -15,7 +15,7 @@ internal static class Reachable
     {
         var pointees = new HashSet<Muid>();
         byte[] prefix = RowKeys.Prefix(container);
-        using var rows = new BothTables(reader, prefix, withHistory: true);
+        using var rows = new BothTables(reader, prefix, history: reader);
         for (bool more = rows.Seek(prefix); more; more = rows.Next())
         {
             if (PointeeOf(new Row(rows.Value)) is { } pointee)

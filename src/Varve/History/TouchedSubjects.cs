@@ -42,8 +42,14 @@ internal sealed class TouchedSubjects
     private void AddCommit(StoreReader reads, long commit)
     {
         using Reader reader = reads.Read(out _);
-        ReadOnlySpan<byte> bundle = LogRow.At(reader, new LogPosition(commit, 0)).Bundle;
-        for (var changes = new ChangeReader(bundle[Crypto.SignatureSize..], BundleHeader.Read(bundle).Id); changes.Next(out Change change);)
+        if (LogRow.At(reader, new LogPosition(commit, 0)) is { HasBundle: true } row)
+            AddChanges(reader, row.Bundle[Crypto.SignatureSize..], BundleHeader.Read(row.Bundle).Id);
+        Decryptions.By(reader, commit).ForEach(bundle => AddChanges(reader, bundle.Changes, bundle.Id));
+    }
+
+    private void AddChanges(Reader reader, ReadOnlySpan<byte> message, BundleId bundle)
+    {
+        for (var changes = new ChangeReader(message, bundle); changes.Next(out Change change);)
         {
             if (change.Kind == ChangeKind.Entry)
                 Add(change.Container, change.SubjectAt(changes.Stamp.Muid));

@@ -64,6 +64,7 @@ public sealed class ImportTests : CommandSandbox
     [InlineData("{\"a\":1}\n{\"a\":2}\n{\"a\":}\n", "line 3: This is not valid JSON")]
     [InlineData("{\"a\":1}\n{\"a\":2\n{\"a\":3}\n", "The row begins on line 2")]
     [InlineData("[{\"a\":1},\n{\"a\":2}", "line 2: This is not valid JSON")]
+    [InlineData("name\nSmith, John\nDoe, Jane", "line 1: 'name' could be a title, or the name of the only column")]
     [InlineData(" \n", "empty")]
     [InlineData("PK\u0003\u0004", "Excel")]
     public void Bad_or_ambiguous_input_is_refused_with_its_line_and_cause(string text, string message) =>
@@ -81,6 +82,9 @@ public sealed class ImportTests : CommandSandbox
     public void Options_settle_what_the_file_cannot() => Assert.Equal(
         """[{"a,b":1.234,"2024":5}]""",
         Imported(FileWith("rows.csv", "a \"title; of sorts\na,b;2024\n1,234;5"), "--separator", ";", "--decimal", "comma", "--header-line", "2"));
+
+    [Fact]
+    public void A_single_column_may_hold_separators() => Assert.Equal("""[{"genres":"War|Noir"}]""", Imported(FileWith("rows.csv", "genres\nWar|Noir"), "--separator", "none"));
 
     [Fact]
     public void Input_past_the_limits_is_refused_with_its_line()

@@ -55,6 +55,21 @@ public sealed class NamingTests : Sandbox
     }
 
     [Fact]
+    public void A_handle_whose_name_now_holds_something_else_refuses_to_write_out_of_sight()
+    {
+        Database db = Open();
+        (KeyMap map, Sequence rival) = (db.Map("x"), db.Sequence("x"));
+        KeyMap below = map.Child<KeyMap>("below");
+        below["a"] = 1;
+        Assert.Contains("no longer names", Assert.Throws<VarveException>(() => rival.Add(5)).Message);
+
+        db.Root.Remove("x");
+        db.Root.Path("x/b").Value = 2;
+        db.Transact(() => Assert.Throws<VarveException>(() => below["c"] = 3));
+        Assert.Equal(["a"], below.Keys);
+    }
+
+    [Fact]
     public void A_path_goes_through_sequences_and_on_into_documents()
     {
         Database db = Open();

@@ -131,6 +131,28 @@ public sealed class TransactionTests : Sandbox
         Assert.Equal(200, Open("queued.varve").Root.Count);
     }
 
+    [Fact]
+    public async Task Cancelling_or_interrupting_a_waiting_writer_holds_up_no_one()
+    {
+        Database db = Open(Backing.File);
+        using var release = new ManualResetEventSlim();
+        using var impatience = new CancellationTokenSource();
+        Task holding = db.TransactAsync(() => release.Wait(Patience), Cancellation);
+        Task cancelled = db.TransactAsync(() => db.Root["cancelled"] = 1, impatience.Token);
+        var interrupted = new Thread(() => Record.Exception(() => db.Transact(() => db.Root["interrupted"] = 1)));
+        interrupted.Start();
+        Assert.True(SpinWait.SpinUntil(() => interrupted.ThreadState == ThreadState.WaitSleepJoin, Patience));
+
+        interrupted.Interrupt();
+        await impatience.CancelAsync();
+        Assert.True(cancelled.IsCanceled);
+        release.Set();
+        await Task.WhenAll(holding, db.TransactAsync(() => db.Root["later"] = 1, Cancellation)).WaitAsync(Patience, Cancellation);
+
+        Assert.True(interrupted.Join(Patience));
+        Assert.False(db.Root.ContainsKey("cancelled"));
+    }
+
     [Theory]
     [InlineData("db.Transact(async () => await Task.Yield());", false)]
     [InlineData("db.Transact(\"c\", async () => { await Task.Yield(); return 1; });", false)]

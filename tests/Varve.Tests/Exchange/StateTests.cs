@@ -74,6 +74,16 @@ public sealed partial class StateTests : Sandbox
     }
 
     [Fact]
+    public void A_name_that_was_removed_before_an_export_starts_empty_after_the_import()
+    {
+        Database source = Open(), copy = Open();
+        source.Map("users")["ana"] = 1;
+        source.Root.Remove("users");
+        copy.ImportState(Export(source));
+        Assert.Empty(copy.Map("users"));
+    }
+
+    [Fact]
     public void A_mutated_export_loads_or_is_refused_leaving_nothing()
     {
         Database source = Open();

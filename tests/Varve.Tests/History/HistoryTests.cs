@@ -119,6 +119,29 @@ public sealed class HistoryTests : Sandbox
         (int, int, int, int) Values() => ((int)top["a"], (int)top["b"], (int)child["a"], (int)apart["a"]);
     }
 
+    [Theory]
+    [InlineData("remove 1", 1, "abcd"), InlineData("remove 0", 0, "abcd"), InlineData("replace 1", 1, "abcd"), InlineData("replace 3", 3, "abcd"), InlineData("insert 0", 0, "xabcd")]
+    [InlineData("remove 0,replace 1", 2, "bcd"), InlineData("remove 3,insert 3", 3, "abcdx"), InlineData("insert 4", 4, "abcd"), InlineData("insert 0", 4, null)]
+    public void Resetting_an_index_restores_the_item_that_was_there_and_spares_its_neighbours(string edits, int index, string? expected)
+    {
+        Database db = Open();
+        Sequence list = db.Sequence("list");
+        list.AddRange(["a", "b", "c", "d"]);
+        Snapshot before = db.Snapshot();
+        foreach (string edit in edits.Split(','))
+        {
+            if (edit.StartsWith("insert", StringComparison.Ordinal))
+                list.Insert(edit[^1] - '0', "x");
+            else if (edit.StartsWith("remove", StringComparison.Ordinal))
+                list.RemoveAt(edit[^1] - '0');
+            else
+                list[edit[^1] - '0'] = "x";
+        }
+
+        Exception? refusal = Record.Exception(() => db.Root.Path(["list", index]).Reset(before));
+        Assert.Equal(expected, refusal is VarveException ? null : string.Concat(list));
+    }
+
     [Fact]
     public void A_restored_edge_gets_its_properties_back()
     {

@@ -54,6 +54,28 @@ public sealed class CostTests : Sandbox
     }
 
     [Fact]
+    public void A_write_during_a_scan_does_not_make_it_pay_for_what_was_removed_long_ago()
+    {
+        Assert.Equal(Cost(100), Cost(5000));
+
+        long Cost(int removals)
+        {
+            Database db = Open();
+            (KeyMap map, Sequence queue) = (KeyMap.Create(db), Sequence.Create(db));
+            db.Transact(() =>
+            {
+                for (int i = -removals; i < 10; i++)
+                    queue.Add(map[i] = i);
+                for (int i = -removals; i < 0; i++)
+                    Assert.True(map.Remove(i) && queue.TryDequeue(out _));
+            });
+            Snapshot before = db.Snapshot();
+            db.Transact(() => Assert.True(map.Remove(0) && queue.TryDequeue(out _)));
+            return RowsVisited(() => Assert.Equal((45, 45, 0), (map.At(before).Sum(entry => (int)entry.Value), queue.At(before).Sum(item => (int)item), (int)queue.At(before)[0])));
+        }
+    }
+
+    [Fact]
     public void Counts_look_ups_and_small_diffs_do_not_scan()
     {
         Database db = Open();

@@ -59,6 +59,10 @@ public sealed class MappingTests : Sandbox
         AssertComesBack(new Plan(new Chore("Water", true, "twice"), new Point(1, -2)) { Owner = "ana" });
         AssertComesBack(new { Name = "x", Inner = new { Count = 2 } });
         AssertComesBack(new Doubling(2));
+        AssertComesBack(new Prefixed("x"));
+        AssertComesBack(new Gauge { Max = 500, Level = 300 });
+        AssertComesBack((new Vector2(1, 2), KeyValuePair.Create(1, "a")));
+        Assert.Equal([1f, 2f], Stored(new Holder<ReadOnlyMemory<float>>(new[] { 1f, 2f })).Held.ToArray());
     }
 
     [Fact]
@@ -103,6 +107,10 @@ public sealed class MappingTests : Sandbox
         AssertNames(typeof(Holder<Action>), "Held", () => Value.From(new Holder<Action>(() => { })));
         AssertNames(typeof(Holder<Chore>), "Held", () => Value.From(new Holder<Chore>(new UrgentChore(3))));
         AssertNames(typeof(Holder<int[,]>), "Held", () => Value.From(new Holder<int[,]>(new int[1, 1])));
+        AssertNames(typeof(Holder<Range>), "Held", () => Value.From(new Holder<Range>(1..^2)));
+        AssertNames(typeof(Holder<Hidden>), "Held", () => Value.From(new Holder<Hidden>(new Hidden("secret"))));
+        AssertNames(typeof(Playlist), "Name", () => Value.From(new Playlist { Name = "mine" }));
+        AssertNames(typeof(Percent), "Rate", () => Value.From(new Percent()));
 
         var loop = new Link();
         loop.Next = loop;
@@ -138,6 +146,35 @@ public sealed class MappingTests : Sandbox
     private sealed record Doubling(int Amount)
     {
         public int Amount { get; init; } = 2 * Amount;
+    }
+
+    private sealed record Prefixed(string Path)
+    {
+        public string Path { get; } = "/home/" + Path;
+    }
+
+    private sealed record Gauge
+    {
+        public int Level { get; set => field = Math.Min(value, Max); }
+
+        public int Max { get; set; } = 100;
+    }
+
+    private sealed class Hidden(string text = "")
+    {
+        public override string ToString() => text;
+    }
+
+    private sealed class Playlist : List<string>
+    {
+        public string? Name { get; set; }
+    }
+
+    private sealed class Percent
+    {
+        private readonly double _rate = 0.25;
+
+        public double Rate => _rate * 100;
     }
 
     private sealed record Holder<T>(T Held);

@@ -5,7 +5,7 @@ using Varve.Bundles;
 namespace Varve.Storage;
 
 /// <summary>One handle's chain: dates its bundles, signs them and appends them. Used only under the write lock.</summary>
-internal sealed partial class ChainWriter(string identity, WriterRecords? records, ILogger logger) : IDisposable
+internal sealed partial class ChainWriter(string identity, EncryptionKey? encryption, WriterRecords? records, Random? seeded, ILogger logger) : IDisposable
 {
     private SigningKey? _key;
     private ChainTip? _tip;
@@ -34,17 +34,19 @@ internal sealed partial class ChainWriter(string identity, WriterRecords? record
     /// <summary>Signs a draft whose changes are already indexed, and adds it to the log.</summary>
     public LogState Append(Reader reader, LogState state, BundleDraft draft, string? comment, long wall)
     {
+        if (encryption is null && Decryptions.Any(reader))
+            throw new VarveException("This database's changes are encrypted, and it was opened without a key, so this one would travel in the clear. Open it with its key.");
         if (_tip is null || _key is null)
         {
             _key = SigningKey.Create();
-            Bundle start = BundleDraft.StartChain(draft.Id.Chain, identity, _key);
+            Bundle start = _key.StartChain(draft.Id.Chain, identity);
             state = Indexer.Append(reader, state, start, wall);
             _tip = ChainTip.After(null, start);
         }
 
-        Bundle bundle = draft.Seal(_tip, comment, _key);
+        Bundle bundle = _key.Extend(_tip, draft.Id.Timestamp, draft.Changes, comment, encryption);
         _tip = ChainTip.After(_tip, bundle);
-        return Indexer.Append(reader, state, bundle, wall, changesApplied: true);
+        return Indexer.Append(reader, state, bundle, wall, encryption is null ? null : draft.Changes.ToArray(), changesApplied: true);
     }
 
     /// <summary>Leaves the chain for the next run to continue. Nothing may be signed after this.</summary>
@@ -63,7 +65,7 @@ internal sealed partial class ChainWriter(string identity, WriterRecords? record
     }
 
     // Strictly between 16^10 and twice that, as Gink draws them.
-    private static long NewMedallion() => (1L << 40) + Math.Max(1, BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long))) & ((1L << 40) - 1));
+    private long NewMedallion() => (1L << 40) + Math.Max(1, (seeded?.NextInt64() ?? BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long)))) & ((1L << 40) - 1));
 
     [LoggerMessage(LogLevel.Warning, "The writer's record could not be used, so each run will start a chain of its own.")]
     private static partial void RecordFailed(ILogger logger, Exception error);

@@ -16,8 +16,9 @@ internal sealed class Intake(Func<ChainId, byte[]?> keyOfHeldChain)
     /// <param name="candidate">What <see cref="CheckSignatures"/> gave.</param>
     /// <param name="wall">The wall clock's time.</param>
     /// <param name="allowance">How far past that a bundle may be dated.</param>
+    /// <param name="keys">What to decrypt it with.</param>
     /// <exception cref="BundleRefusedException">It failed a check, and nothing was changed.</exception>
-    public static LogState Add(Reader reader, LogState state, CheckedBundle candidate, long wall, TimeSpan allowance)
+    public static LogState Add(Reader reader, LogState state, CheckedBundle candidate, long wall, TimeSpan allowance, KeyRing keys)
     {
         Bundle bundle = candidate.Bundle;
         ChainTip? tip = ChainIndex.Tip(reader, bundle.Id.Chain);
@@ -28,10 +29,10 @@ internal sealed class Intake(Func<ChainId, byte[]?> keyOfHeldChain)
         if (bundle.Id.Timestamp > Math.Max(state.Highest, wall + (long)allowance.TotalMicroseconds))
         {
             throw ChainTip.Refuse(RefusalReason.FromTheFuture, bundle, FormattableString.Invariant(
-                $"is dated more than {allowance.TotalMinutes:0.##} minutes ahead of this clock, which reads {new Timestamp(wall)}. Correct whichever clock is wrong."));
+                $"is dated more than {allowance.TotalMinutes:0.##} minutes ahead of this clock, which reads {new Timestamp(wall)}. Correct whichever clock is wrong; if it was the writer's, run 'varve repair' there."));
         }
 
-        return Indexer.Append(reader, state, bundle, wall);
+        return Indexer.Append(reader, state, bundle, wall, keys.Decrypt(bundle.Bytes));
     }
 
     /// <summary>Throws unless a bundle is signed by its chain's key and comes directly after the tip.</summary>

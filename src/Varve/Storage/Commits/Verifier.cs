@@ -3,7 +3,7 @@ using Varve.Bundles;
 namespace Varve.Storage;
 
 /// <summary>Checks a store from the bottom up: its pages, every signature and link, then the indexes against a fresh build.</summary>
-internal sealed class Verifier(IProgress<double>? progress)
+internal sealed class Verifier(KeyRing keys, IProgress<double>? progress)
 {
     private const string Restore = "Restore the database from a backup, or from another replica.";
     private const int PieceBundles = 1024, PieceBytes = 16 << 20;
@@ -55,7 +55,13 @@ internal sealed class Verifier(IProgress<double>? progress)
             for (long bytes = 0; more && piece.Count < PieceBundles && bytes < PieceBytes; more = rows.Next())
             {
                 LogRow row = LogRow.At(rows);
-                piece.Add(row.Time > row.State.Highest ? Indexer.ReadBundle(row) : throw RowParser.Damaged());
+                if (row.Time <= row.State.Highest)
+                    throw RowParser.Damaged();
+                if (row.HasBundle)
+                    piece.Add(Indexer.ReadBundle(row));
+                if (!row.HasBundle || piece[^1].KeyId is not null)
+                    Decryptions.By(reader, row.State.Commits).ForEach(bundle => CheckDecrypted(reader, bundle));
+                _commits = row.State.Commits;
                 bytes += row.Bundle.Length;
             }
 
@@ -64,11 +70,17 @@ internal sealed class Verifier(IProgress<double>? progress)
                 ChainTip? tip = _tips.GetValueOrDefault(candidate.Bundle.Id.Chain);
                 Intake.Check(tip, candidate);
                 _tips[candidate.Bundle.Id.Chain] = ChainTip.After(tip, candidate.Bundle);
-                _commits += candidate.Bundle.IsCommit ? 1 : 0;
             }
 
             progress?.Report(0.4 * (_commits + 1) / (end + 1));
         }
+    }
+
+    private void CheckDecrypted(Reader reader, Decrypted clear)
+    {
+        ReadOnlySpan<byte> bundle = LogRow.At(reader, clear.Position).Bundle;
+        if (BundleHeader.Read(bundle) is var header && ((header.Id, header.KeyId) != (clear.Id, clear.KeyId) || keys.Decrypt(bundle)?.SequenceEqual(clear.Changes) == false))
+            throw new VarveException(FormattableString.Invariant($"The clear copy of commit {clear.Position.Commit} is not what its bundle holds."));
     }
 
     private void CheckIndexes(Reader reader)

@@ -1,10 +1,10 @@
 namespace Varve.Storage;
 
 /// <summary>Walks the Current table under a prefix, and for a past view the History table along with it, in key order.</summary>
-internal sealed class BothTables(Reader reader, byte[] prefix, bool withHistory) : IDisposable
+internal sealed class BothTables(Reader reader, byte[] prefix, Reader? history) : IDisposable
 {
     private readonly Cursor _current = reader.Open(Table.Current, prefix);
-    private readonly Cursor? _history = withHistory ? reader.Open(Table.History, prefix) : null;
+    private readonly Cursor? _history = history?.Open(Table.History, prefix);
     private bool _hasCurrent, _hasHistory, _backward;
 
     /// <summary>Whether the row is from the Current table, which comes first where keys are equal.</summary>

@@ -81,6 +81,7 @@ internal sealed class ContainerUpdate
         foreach ((byte[] otherKey, _) in secondaries)
             _reader.Rows.Delete(Table.Current, otherKey);
         _header.Rows--;
+        Retirements.Add(_reader, key, _header.Retired++);
         if (new Row(bytes).Expiry is not 0 and long expiry)
         {
             _reader.Rows.Delete(Table.Expiries, Expiries.KeyOf(key, expiry));
@@ -109,17 +110,20 @@ internal sealed class ContainerUpdate
         hidden.ForEach(row => Retire(row.Key, row.Row));
     }
 
-    /// <summary>Ends an update that created the container. Its header already says when, so no touch is recorded.</summary>
+    /// <summary>Ends an update that created the container. A new header already says when, and needs no touch.</summary>
     public void SaveDeclared()
     {
         _header.Declared = true;
-        _reader.Rows.Put(Table.Containers, RowKeys.Prefix(Container), _header.ToRow());
+        if (_header.FirstCommit == _commit)
+            _reader.Rows.Put(Table.Containers, RowKeys.Prefix(Container), _header.ToRow());
+        else
+            Save();
     }
 
     public void Save()
     {
         _reader.Rows.Put(Table.Containers, RowKeys.Prefix(Container), _header.ToRow());
-        Touches.Record(_reader, Container, _commit, _header.Rows);
+        Touches.Record(_reader, Container, _commit, _header);
     }
 
     private void Archive(byte[] key, byte[] bytes, (byte[] Key, byte[] Row)[] secondaries)

@@ -16,6 +16,9 @@ internal record struct Header
     /// <summary>How many rows it has in the Current table, and how many of those will expire.</summary>
     public long Rows, Expiring;
 
+    /// <summary>How many rows have ever left the Current table.</summary>
+    public long Retired;
+
     public long ClearedAt;
     public long FirstTimestamp, HighestTimestamp;
     public long FirstCommit, LastCommit;
@@ -34,6 +37,7 @@ internal record struct Header
             Timed = (flags & TimedFlag) != 0,
             Rows = parser.Varint(),
             Expiring = parser.Varint(),
+            Retired = parser.Varint(),
             ClearedAt = parser.Varint(),
             FirstTimestamp = parser.Varint(),
             FirstCommit = parser.Varint(),
@@ -51,7 +55,7 @@ internal record struct Header
 
     public readonly byte[] ToRow() => new RowBuilder()
         .Byte((byte)((Declared ? DeclaredFlag : 0) | (Timed ? TimedFlag : 0)))
-        .Varint(Rows).Varint(Expiring).Varint(ClearedAt).Varint(FirstTimestamp).Varint(FirstCommit).Varint(LastOffset)
+        .Varint(Rows).Varint(Expiring).Varint(Retired).Varint(ClearedAt).Varint(FirstTimestamp).Varint(FirstCommit).Varint(LastOffset)
         .Varint(HighestTimestamp - FirstTimestamp).Varint(LastCommit - FirstCommit)
         .ToArray();
 }

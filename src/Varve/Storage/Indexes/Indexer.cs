@@ -15,11 +15,30 @@ internal static class Indexer
     /// <param name="before">Where the log stands.</param>
     /// <param name="bundle">A bundle that continues its chain.</param>
     /// <param name="wall">The wall clock's time.</param>
+    /// <param name="decrypted">Its changes, if it is encrypted and the key is at hand.</param>
     /// <param name="changesApplied">Whether a transaction has already indexed the changes, one by one.</param>
-    public static LogState Append(Reader reader, LogState before, Bundle bundle, long wall, bool changesApplied = false)
+    public static LogState Append(Reader reader, LogState before, Bundle bundle, long wall, byte[]? decrypted = null, bool changesApplied = false)
     {
-        LogState after = Index(reader, before, bundle, changesApplied);
+        Record(reader, before, bundle, wall, decrypted);
+        return Index(reader, reader, before, bundle, changesApplied);
+    }
+
+    /// <summary>Adds a bundle to the log, and leaves the indexes behind.</summary>
+    public static LogState Record(Reader reader, LogState before, Bundle bundle, long wall, byte[]? decrypted)
+    {
+        LogState after = before.After(bundle);
         LogRow.Append(reader, after, after.Clock(wall), bundle);
+        if (decrypted is not null && bundle.KeyId is { } key)
+            Decryptions.Add(reader, after.Commits, new Decrypted(after.Position, bundle.Id, key, decrypted));
+        return after;
+    }
+
+    /// <summary>Adds a commit that reveals earlier bundles, so that no snapshot taken without their key changes.</summary>
+    public static LogState AppendDecryption(Reader reader, LogState before, List<Decrypted> bundles, long wall)
+    {
+        bundles.ForEach(bundle => Decryptions.Add(reader, before.Commits + 1, bundle));
+        LogState after = IndexDecryption(reader, reader, before);
+        LogRow.Append(reader, after, after.Clock(wall), null);
         return after;
     }
 
@@ -30,7 +49,7 @@ internal static class Indexer
         for (bool more = rows.Seek(state.Position.Next(isCommit: false).ToKey()); more && target.Rows.IndexBytes < enoughBytes; more = rows.Next())
         {
             LogRow row = LogRow.At(rows);
-            state = Index(target, state, ReadBundle(row), changesApplied: false);
+            state = row.HasBundle ? Index(log, target, state, ReadBundle(row), changesApplied: false) : IndexDecryption(log, target, state);
             if (state != row.State)
                 throw new VarveException(FormattableString.Invariant($"The log is damaged: commit {row.State.Commits} does not follow from the one before it."));
         }
@@ -69,14 +88,41 @@ internal static class Indexer
         }
     }
 
-    private static LogState Index(Reader reader, LogState before, Bundle bundle, bool changesApplied)
+    private static LogState Index(Reader log, Reader target, LogState before, Bundle bundle, bool changesApplied)
     {
         LogState after = before.After(bundle);
-        ChainIndex.Add(reader, bundle, after.Position);
+        ChainIndex.Add(target, bundle, after.Position);
+        if (changesApplied)
+            return after;
+
         var arrival = new Arrival(after.Commits, IsLate: bundle.Id.Timestamp <= before.Highest);
-        for (var changes = new ChangeReader(bundle.Message, bundle.Id); !changesApplied && changes.Next(out Change change);)
-            Apply(reader, change, changes.Stamp, arrival);
+        if (bundle.KeyId is not { } key)
+            ApplyAll(target, bundle.Message, bundle.Id, arrival);
+        else if (Decryptions.By(log, after.Commits) is [var decrypted])
+            ApplyAll(target, decrypted.Changes, bundle.Id, arrival);
+        else
+            target.Rows.Put(Table.Encrypted, Decryptions.WaitingKey(key, after.Position), []);
         return after;
+    }
+
+    private static LogState IndexDecryption(Reader log, Reader target, LogState before)
+    {
+        var arrival = new Arrival(before.Commits + 1, IsLate: true);
+        List<Decrypted> bundles = Decryptions.By(log, arrival.Commit);
+        foreach (Decrypted bundle in bundles)
+        {
+            target.Rows.Delete(Table.Encrypted, Decryptions.WaitingKey(bundle.KeyId, bundle.Position));
+            ChainIndex.AddToTimeline(target, bundle.Id.Timestamp, arrival.Commit);
+            ApplyAll(target, bundle.Changes, bundle.Id, arrival);
+        }
+
+        return before.AfterDecrypting(bundles.Count);
+    }
+
+    private static void ApplyAll(Reader reader, ReadOnlySpan<byte> message, BundleId bundle, Arrival arrival)
+    {
+        for (var changes = new ChangeReader(message, bundle); changes.Next(out Change change);)
+            Apply(reader, change, changes.Stamp, arrival);
     }
 
     private static void ApplyEntry(Reader reader, scoped in Change entry, Stamp stamp, Arrival arrival)

@@ -72,7 +72,7 @@ internal static class Lookups
     {
         var subjects = new List<Muid>();
         byte[] prefix = SecondaryKeys.SubjectsWith(property.Address, value);
-        using var rows = new BothTables(reader, prefix, withHistory: Header.Find(reader, property)?.IsCurrentIn(view) == false);
+        using var rows = new BothTables(reader, prefix, Header.Find(reader, property)?.IsCurrentIn(view) == false ? reader : null);
         for (bool more = rows.Seek(after is { } last ? new RowBuilder().Bytes(prefix).Muid(last).Byte(0).Span : prefix); more && subjects.Count < most; more = rows.Next())
         {
             var subject = Muid.Read(rows.Key[prefix.Length..]);
@@ -88,7 +88,7 @@ internal static class Lookups
     {
         var verbs = new List<Muid>();
         byte[] prefix = SecondaryKeys.EdgesAt(end, outgoing);
-        using var rows = new BothTables(reader, prefix, withHistory: true);
+        using var rows = new BothTables(reader, prefix, history: reader);
         for (bool more = rows.Seek(prefix); more; more = rows.Seek(Cursor.After(SecondaryKeys.EdgesAt(end, outgoing, verbs[^1]))))
             verbs.Add(Muid.Read(rows.Key[prefix.Length..]));
         return verbs;

@@ -8,6 +8,8 @@ internal sealed record RowRange(ContainerId Container)
     /// <summary>The container's own, or one of its secondary orders.</summary>
     public byte[] Prefix { get; init; } = RowKeys.Prefix(Container);
 
+    public bool IsPrimary => Prefix.Length == RowKeys.ContainerSize;
+
     public bool Backward { get; init; }
 
     /// <summary>Whether to take in items whose time has not come.</summary>

@@ -23,7 +23,7 @@ internal sealed class VisibleRows : IDisposable
             return;
         (_past, _timed) = (!header.IsCurrentIn(view), header.Timed);
         _clearedAt = _past && header.ClearedAt > 0 ? Clearances.Latest(reader, range.Container.Address, view) : 0;
-        _tables = new BothTables(reader, range.Prefix, _past);
+        _tables = new BothTables(reader, range.Prefix, !_past ? null : (range.IsPrimary ? Retirements.Since(reader, range.Container, header, view) : null) ?? reader);
     }
 
     public ReadOnlySpan<byte> Key => _subject is null ? _tables!.Key : _subject;

@@ -5,14 +5,17 @@ internal enum Table
 {
     Meta,
     Log,
+    Decrypted,
 
     // From here on, each is an index of the log.
     Chains,
     Links,
     Timeline,
+    Encrypted,
     Containers,
     Current,
     History,
+    Retired,
     Moves,
     Clearances,
     Expiries,

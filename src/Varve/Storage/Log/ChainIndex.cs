@@ -33,7 +33,26 @@ internal static class ChainIndex
         reader.Rows.Put(Table.Chains, KeyOf(id.Chain), [.. new RowBuilder().Number(tip.Timestamp).Span, .. tip.Hash, .. tip.VerifyKey, .. Encoding.UTF8.GetBytes(tip.Identity)]);
         reader.Rows.Put(Table.Links, KeyOf(id), place);
         if (bundle.IsCommit)
-            reader.Rows.Put(Table.Timeline, new RowBuilder().Number(id.Timestamp).Number(position.Commit).ToArray(), []);
+            AddToTimeline(reader, id.Timestamp, position.Commit);
+    }
+
+    public static void AddToTimeline(Reader reader, long timestamp, long commit) => reader.Rows.Put(Table.Timeline, new RowBuilder().Number(timestamp).Number(commit).ToArray(), []);
+
+    /// <summary>A chain's first bundle after a timestamp.</summary>
+    public static (long Timestamp, LogPosition Position)? Next(Reader reader, ChainId chain, long after)
+    {
+        using Cursor links = reader.Open(Table.Links, KeyOf(chain));
+        return links.Seek(KeyOf(BundleId.In(chain, after + 1))) ? (TimestampAt(links), LogPosition.Read(links.Value)) : null;
+    }
+
+    /// <summary>How many of a chain's bundles lie strictly between two timestamps.</summary>
+    public static long Count(Reader reader, ChainId chain, long after, long before)
+    {
+        long count = 0;
+        using Cursor links = reader.Open(Table.Links, KeyOf(chain));
+        for (bool more = links.Seek(KeyOf(BundleId.In(chain, after + 1))); more && TimestampAt(links) < before; more = links.Next())
+            count++;
+        return count;
     }
 
     public static LogPosition? Find(Reader reader, BundleId id) =>
@@ -54,6 +73,8 @@ internal static class ChainIndex
 
         return commits;
     }
+
+    private static long TimestampAt(Cursor links) => new RowParser(links.Key[^sizeof(long)..]).Number();
 
     private static byte[] KeyOf(ChainId chain) => new RowBuilder().Number(chain.Medallion).Number(chain.Start.Microseconds).ToArray();
 

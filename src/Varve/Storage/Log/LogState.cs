@@ -14,12 +14,19 @@ internal sealed record LogState(LogPosition Position, long Highest, ulong Finger
     /// <summary>The replica's clock: the wall's, unless that would not be past everything applied.</summary>
     public long Clock(long wall) => Math.Max(wall, Highest + 1);
 
-    public LogState After(Bundle bundle)
+    public LogState After(Bundle bundle) => new(
+        Position.Next(bundle.IsCommit),
+        Math.Max(Highest, bundle.Id.Timestamp),
+        bundle.IsCommit ? Mixed(BinaryPrimitives.ReadUInt64LittleEndian(bundle.Bytes)) : Fingerprint);
+
+    public LogState AfterDecrypting(int bundles) => new(Position.Next(isCommit: true), Highest, Mixed((ulong)bundles));
+
+    // SplitMix64's finalizer. Signatures are already random; this only makes their order count.
+    private ulong Mixed(ulong with)
     {
-        // SplitMix64's finalizer. Signatures are already random; this only makes their order count.
-        ulong mixed = Fingerprint ^ BinaryPrimitives.ReadUInt64LittleEndian(bundle.Bytes);
+        ulong mixed = Fingerprint ^ with;
         mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9;
         mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB;
-        return new LogState(Position.Next(bundle.IsCommit), Math.Max(Highest, bundle.Id.Timestamp), bundle.IsCommit ? mixed ^ (mixed >> 31) : Fingerprint);
+        return mixed ^ (mixed >> 31);
     }
 }

@@ -86,12 +86,20 @@ internal sealed class FileStore : Store
         });
     }
 
-    public override void Reindex(IProgress<double>? progress) => _file.Write(write =>
+    public override void Reindex(IProgress<double>? progress, Action<Reader>? rewriteLog = null) => _file.Write(write =>
     {
+        if (rewriteLog is not null)
+        {
+            using var edited = new Reader(HeadAt(write, write.Id - 1, null).Tail.Fork(), write);
+            rewriteLog(edited);
+            edited.Rows.WriteTo(write, Tables.Truth, logOnlyGrows: false);
+        }
+
         using var log = new Reader(new Overlay(coversFile: true), write);
         Meta.SetIndexed(log.Rows, Rebuild.Into(log, write, progress).Position);
         log.Rows.WriteTo(write, Tables.Truth);
         write.Commit();
+        Announce();
     });
 
     public override void Dispose() => _file.Dispose();
@@ -132,7 +140,7 @@ internal sealed class FileStore : Store
         if (_coming is { } coming && coming.Indexed == indexed && coming.State == state)
             return Publish(coming with { Id = id });
 
-        Head start = known?.Indexed == indexed
+        Head start = known?.Indexed == indexed && LogRow.StillLeadsTo(file, known.State)
             ? known
             : new Head(id, LogRow.StateAt(file, indexed), indexed, file.Rows);
         using var tail = new Reader(start.Tail.Fork(), transaction);

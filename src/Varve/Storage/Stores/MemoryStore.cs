@@ -14,6 +14,9 @@ internal sealed class MemoryStore : Store
         _committed = new Committed(reader.Rows, LogRow.LastState(reader));
     }
 
+    /// <summary>An independent store that starts as another now stands, as a copy of a file would.</summary>
+    public MemoryStore(MemoryStore original) => _committed = original.Current;
+
     public override string? Path => null;
 
     private Committed Current => _committed ?? throw new ObjectDisposedException("Database");
@@ -36,10 +39,12 @@ internal sealed class MemoryStore : Store
         Replace(before, new Committed(batch.Rows, batch.State));
     }
 
-    public override void Reindex(IProgress<double>? progress)
+    public override void Reindex(IProgress<double>? progress, Action<Reader>? rewriteLog = null)
     {
         Committed before = Current;
-        using Reader log = Read(before.Rows), rebuilt = Read(before.Rows.Without(Tables.Indexes));
+        using Reader log = Read(before.Rows.Fork());
+        rewriteLog?.Invoke(log);
+        using Reader rebuilt = Read(log.Rows.Without(Tables.Indexes));
         Replace(before, new Committed(rebuilt.Rows, Indexer.Replay(log, LogRow.StateAt(log, default), rebuilt)));
         progress?.Report(1);
     }

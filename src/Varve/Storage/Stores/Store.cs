@@ -29,7 +29,9 @@ internal abstract class Store : IDisposable
     public abstract void Write(Action<Batch> fill);
 
     /// <summary>Builds every index again from the log, as one atomic write. Only the write queue calls this.</summary>
-    public abstract void Reindex(IProgress<double>? progress);
+    /// <param name="progress">Hears what share is done.</param>
+    /// <param name="rewriteLog">For a repair: changes the log first, in the same write.</param>
+    public abstract void Reindex(IProgress<double>? progress, Action<Reader>? rewriteLog = null);
 
     /// <summary>Writes a consistent copy to a new file, which appears only once it is whole and on disk.</summary>
     public void Backup(string path)
@@ -65,8 +67,8 @@ internal abstract class Store : IDisposable
         }
     }
 
-    /// <summary>Completes when the log has grown past a row, by a write from this process or any other.</summary>
-    public async Task WaitPastAsync(LogPosition position, CancellationToken cancellation)
+    /// <summary>Completes when the log no longer stands where it did, after a write from this process or any other.</summary>
+    public async Task WaitForChangeAsync(LogState seen, CancellationToken cancellation)
     {
         while (true)
         {
@@ -74,7 +76,7 @@ internal abstract class Store : IDisposable
             var fresh = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
             Task written = (Interlocked.CompareExchange(ref _nextWrite, fresh, null) ?? fresh).Task;
             Read(out LogState state).Dispose();
-            if (state.Position > position)
+            if (state != seen)
                 return;
 
             // Other processes cannot signal this one, and looking at a file's newest page is cheap.

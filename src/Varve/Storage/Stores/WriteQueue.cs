@@ -38,8 +38,11 @@ internal sealed class WriteQueue(Store store)
         if (leads)
         {
             Lead(request, Leader.Caller);
-            lock (_waiting)
-                PassOn();
+            WriteRequest.Uninterrupted(() =>
+            {
+                lock (_waiting)
+                    PassOn();
+            });
         }
 
         request.Wait();

@@ -20,7 +20,7 @@ internal sealed class WriteRequest(RunsOn runsOn, Action<Batch>? work)
 {
     private readonly object _gate = new();
     private Batch? _turn;
-    private bool _finished;
+    private bool _hasRun, _finished;
     private Exception? _error;
 
     public RunsOn RunsOn { get; } = runsOn;
@@ -43,48 +43,69 @@ internal sealed class WriteRequest(RunsOn runsOn, Action<Batch>? work)
         }
     }
 
+    /// <summary>Runs a step that may wait, to its end. Others depend on it, so an interruption is put off until afterwards.</summary>
+    public static void Uninterrupted(Action step)
+    {
+        for (bool interrupted = false; ; interrupted = true)
+        {
+            try
+            {
+                step();
+            }
+            catch (ThreadInterruptedException)
+            {
+                continue;
+            }
+
+            if (interrupted)
+                Thread.CurrentThread.Interrupt();
+            return;
+        }
+    }
+
     /// <summary>Has the waiting caller do the work, and waits until it has.</summary>
-    public void RunOnCaller(Batch batch)
+    public void RunOnCaller(Batch batch) => Uninterrupted(() =>
     {
         lock (_gate)
         {
-            _turn = batch;
+            _turn = _hasRun ? null : batch;
             Monitor.PulseAll(_gate);
-            while (_turn is not null)
+            while (!_hasRun)
                 Monitor.Wait(_gate);
         }
-    }
+    });
 
     /// <summary>Ends the request. Its own error, if it had one, comes before the batch's.</summary>
     public void Finish(Exception? batchError)
     {
-        lock (_gate)
+        Uninterrupted(() =>
         {
-            _error ??= batchError;
-            _finished = true;
-            Monitor.PulseAll(_gate);
-        }
-
+            lock (_gate)
+            {
+                _error ??= batchError;
+                _finished = true;
+                Monitor.PulseAll(_gate);
+            }
+        });
         Finished?.Invoke(_error);
     }
 
     public void Wait()
     {
-        lock (_gate)
+        Uninterrupted(() =>
         {
-            while (!_finished)
+            lock (_gate)
             {
-                if (_turn is { } batch)
+                for (; !_finished; Monitor.Wait(_gate))
                 {
+                    if (_turn is not { } batch)
+                        continue;
                     Run(batch);
-                    _turn = null;
+                    (_turn, _hasRun) = (null, true);
                     Monitor.PulseAll(_gate);
                 }
-
-                Monitor.Wait(_gate);
             }
-        }
-
+        });
         if (_error is not null)
             ExceptionDispatchInfo.Throw(_error);
     }

@@ -54,7 +54,7 @@ internal sealed class Overlay
         return rest;
     }
 
-    public void WriteTo(LmdbTransaction write, Table[] tables)
+    public void WriteTo(LmdbTransaction write, Table[] tables, bool logOnlyGrows = true)
     {
         foreach (Table table in tables)
         {
@@ -66,7 +66,7 @@ internal sealed class Overlay
             for (bool more = rows.Seek([]); more; more = rows.Step(backward: false))
             {
                 if (rows.Value is { } value)
-                    target.Put(rows.Key, value, append: table == Table.Log);
+                    target.Put(rows.Key, value, append: logOnlyGrows && table == Table.Log);
                 else
                     target.Delete(rows.Key);
             }
@@ -76,6 +76,6 @@ internal sealed class Overlay
     private void Store(Table table, byte[] key, byte[]? value)
     {
         _roots[(int)table] = RowNode.Put(RootOf(table), _owner, key, value);
-        IndexBytes += table == Table.Log ? 0 : RowOverhead + key.Length + (value?.Length ?? 0);
+        IndexBytes += table < Table.Chains ? 0 : RowOverhead + key.Length + (value?.Length ?? 0);
     }
 }

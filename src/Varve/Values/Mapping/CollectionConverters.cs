@@ -17,6 +17,9 @@ internal static class CollectionConverters
 
     public static Converter? TryCreate(Type type)
     {
+        if (type.IsGenericType && (type.GetGenericTypeDefinition() == typeof(Memory<>) || type.GetGenericTypeDefinition() == typeof(ReadOnlyMemory<>)))
+            return (Converter)Activator.CreateInstance(typeof(Memories<>).MakeGenericType(type.GetGenericArguments()), type)!;
+
         Type[] faces = [type, .. type.GetInterfaces()];
         Type[]? pair = Arguments(typeof(IReadOnlyDictionary<,>)) ?? Arguments(typeof(IDictionary<,>));
         Type? converter = pair is not null ? typeof(Dictionaries<,>).MakeGenericType(pair)
@@ -29,6 +32,8 @@ internal static class CollectionConverters
 
     private abstract class Collections<TItem>(Type type) : Converter(type), IRefills
     {
+        private readonly string? _extraState = RecordShape.StateBesideItems(type);
+
         public bool TryRefill(object? collection, Value value)
         {
             if (collection is not ICollection<TItem> { IsReadOnly: false } target || value.Kind == ValueKind.Null)
@@ -50,6 +55,8 @@ internal static class CollectionConverters
             // Refuse now what could not be read back.
             if (Builder() is null && !CanRefill)
                 throw Unbuildable();
+            if (_extraState is not null)
+                throw new MappingException(Type, _extraState, "a collection is stored as its items, and this would be lost. Hold the collection in a property instead.");
             return source is ImmutableArray<TItem> { IsDefault: true } ? Value.Document() : WriteItems((IEnumerable<TItem>)source, depth);
         }
 
@@ -69,6 +76,14 @@ internal static class CollectionConverters
 
         private MappingException Unbuildable() =>
             new(Type, null, $"{MappingException.NameOf(Type)} could not be rebuilt from its items. Use an array, a list, a set or a dictionary.");
+    }
+
+    private sealed class Memories<T>(Type type) : Converter(type)
+    {
+        protected override Value WriteCore(object source, int depth) =>
+            Converters.For(typeof(T[])).Write(source is Memory<T> memory ? memory.ToArray() : ((ReadOnlyMemory<T>)source).ToArray(), depth);
+
+        protected override object ReadCore(Value value) => Type == typeof(Memory<T>) ? (object)new Memory<T>(value.As<T[]>()) : new ReadOnlyMemory<T>(value.As<T[]>());
     }
 
     private sealed class Lists<T>(Type type) : Collections<T>(type)

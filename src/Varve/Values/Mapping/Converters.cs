@@ -14,7 +14,6 @@ internal static class Converters
         Scalar<string>(text => text, value => (string)value),
         Scalar<char>(character => character, value => char.Parse((string)value)),
         Scalar<byte[]>(bytes => bytes, value => (byte[])value),
-        Scalar<ReadOnlyMemory<byte>>(bytes => Value.OwningBytes(bytes.ToArray()), value => value.Bytes),
         Integer<sbyte>(), Integer<byte>(), Integer<short>(), Integer<ushort>(), Integer<int>(), Integer<uint>(), Integer<long>(),
         Integer<ulong>(), Integer<nint>(), Integer<nuint>(), Integer<Int128>(), Integer<UInt128>(), Integer<BigInteger>(),
         Float<double>(), Float<float>(), Float<Half>(),

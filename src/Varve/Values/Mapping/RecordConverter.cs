@@ -16,6 +16,19 @@ internal sealed class RecordConverter(Type type) : Converter(type)
         }
 
         RecordMember[] members = _shape.Value.Members;
+        Value stored = Members(source, members, depth);
+        if (Array.TrueForAll(members, member => member.IsPlain))
+            return stored;
+
+        // Getters and setters with code of their own can only be trusted by trying them.
+        Value again = Members(ReadCore(stored)!, members, depth);
+        return Array.Find(members, member => stored[member.StoredName] != again[member.StoredName]) is { } altered
+            ? throw new MappingException(Type, altered.Name, "it would not come back as it is, since its getter or setter alters it. Store the plain value, or mark it [JsonIgnore].")
+            : stored;
+    }
+
+    private Value Members(object source, RecordMember[] members, int depth)
+    {
         var fields = new KeyValuePair<Key, Value>[members.Length];
         for (int i = 0; i < fields.Length; i++)
         {
@@ -54,6 +67,13 @@ internal sealed class RecordConverter(Type type) : Converter(type)
                 Within(member, () => Restore(instance, member, field, arguments));
         }
 
+        // A setter may depend on a member that is declared after it.
+        for (int i = 0; i < members.Length; i++)
+        {
+            if (members[i] is { IsPlain: false, HasSetter: true } member && stored[i] is { } field && Converters.For(member.Type).Write(member.Get(instance), 0) != field)
+                Within(member, () => member.Set!(instance, Converters.For(member.Type).Read(field)));
+        }
+
         return instance;
     }
 
@@ -65,8 +85,8 @@ internal sealed class RecordConverter(Type type) : Converter(type)
         if (member.Parameter is { } parameter)
         {
             // A constructor may alter its argument, and must not do so a second time.
-            if (member.HasSetter && !Equals(member.Get(instance), arguments[parameter.Position]))
-                member.Set!(instance, arguments[parameter.Position]);
+            if (member.Set is not null && (member.IsPlain || member.HasSetter) && !Equals(member.Get(instance), arguments[parameter.Position]))
+                member.Set(instance, arguments[parameter.Position]);
         }
         else if (member.HasSetter || converter is not CollectionConverters.IRefills collection || !collection.TryRefill(member.Get(instance), field))
         {

@@ -12,6 +12,9 @@ internal sealed record RecordMember(string Name, string StoredName, Type Type, F
 
     /// <summary>Whether it has a setter of its own, as against a field behind it.</summary>
     public bool HasSetter { get; init; }
+
+    /// <summary>Whether it is a field or an automatic property, which gives back just what it was given.</summary>
+    public bool IsPlain { get; init; } = true;
 }
 
 /// <summary>The members of a record or class that hold its state, and the constructor that rebuilds it.</summary>
@@ -34,17 +37,23 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
                 .Select(member => member with { Parameter = constructor?.GetParameters().FirstOrDefault(parameter => Takes(parameter, member)) })
                 .Where(member => member.Set is not null || member.Parameter is not null),
         ];
-        if (members.Length == 0 && type.GetFields(Own).Any(field => !field.IsDefined(typeof(CompilerGeneratedAttribute))))
+        if (members.Length == 0 && type.GetFields(Own).Any(field => !field.Name.EndsWith("k__BackingField", StringComparison.Ordinal)))
             throw new MappingException(type, null, $"{MappingException.NameOf(type)} keeps all its state private. Expose it as properties.");
         if (members.CountBy(member => member.StoredName).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
             throw new MappingException(type, repeated, "two members are stored under this name.");
         return new RecordShape(members, constructor);
     }
 
-    // Streams, tasks, delegates and the like keep their state out of sight; tuples do not.
+    /// <summary>A member that a collection class adds to its items, and that would be lost with them stored alone.</summary>
+    public static string? StateBesideItems(Type collection) => Lineage(collection).Where(owner => !IsLibrary(owner)).SelectMany(Readable)
+        .FirstOrDefault(member => member.Set is not null && member.Name is not (nameof(ICollection<>.Count) or nameof(ICollection<>.IsReadOnly)))?.Name;
+
+    private static bool IsLibrary(Type type) => type.Namespace?.Split('.')[0] is "System" or "Microsoft";
+
+    // Streams, colours, memories and the like keep their state out of sight; tuples and vectors do not.
     private static bool IsOpaqueLibraryType(Type type) =>
         type.IsAssignableTo(typeof(Delegate)) || type.IsAssignableTo(typeof(System.Collections.IEnumerable))
-        || (type.Namespace?.Split('.')[0] == "System" && !type.IsValueType && !type.IsAssignableTo(typeof(ITuple)));
+        || (IsLibrary(type) && !type.IsAssignableTo(typeof(ITuple)) && type.Name != typeof(KeyValuePair<,>).Name && !(type.IsValueType && type.GetFields(Own).All(field => field.IsPublic)));
 
     private static IEnumerable<Type> Lineage(Type type)
     {
@@ -67,7 +76,11 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
             else if (member is PropertyInfo { GetMethod.IsPublic: true } property && property.GetIndexParameters().Length == 0)
             {
                 Action<object, object?>? set = property.CanWrite ? property.SetValue : SetterBehind(property);
-                yield return new RecordMember(property.Name, stored, property.PropertyType, property.GetValue, set, required) { HasSetter = property.CanWrite };
+                yield return new RecordMember(property.Name, stored, property.PropertyType, property.GetValue, set, required)
+                {
+                    HasSetter = property.CanWrite,
+                    IsPlain = property.GetAccessors(nonPublic: true).All(accessor => accessor.IsDefined(typeof(CompilerGeneratedAttribute))),
+                };
             }
         }
     }

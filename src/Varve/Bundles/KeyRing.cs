@@ -1,0 +1,13 @@
+namespace Varve.Bundles;
+
+/// <summary>The keys that a handle can decrypt with.</summary>
+internal sealed class KeyRing(IEnumerable<EncryptionKey> keys)
+{
+    public EncryptionKey[] Keys { get; } = [.. keys];
+
+    public EncryptionKey? Find(ulong id) => Array.Find(Keys, key => key.Id == id);
+
+    /// <summary>The changes of an encrypted bundle; null if it is not encrypted, or its key is not here.</summary>
+    public byte[]? Decrypt(ReadOnlySpan<byte> bundle) =>
+        Keys.Length > 0 && BundleHeader.Read(bundle) is { IsEncrypted: true } header ? Find(header.KeyId)?.Decrypt(header.Encrypted) : null;
+}
