@@ -22,6 +22,7 @@ internal sealed record Target(string Workload, string Peer, double Reach, double
         new("commit-16", "SQLite", 2.5, 8),
         new("deep-history", "no overwrites", 0.7, 1),
         new("queue", "no removals", 0.7, 1),
+        new("catch-up", "signatures", 0.8, 1.6),
     ];
 
     public static string Table(IEnumerable<Result> results) => string.Join('\n', results

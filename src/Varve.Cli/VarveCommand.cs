@@ -45,6 +45,7 @@ internal static class VarveCommand
             LogCommand.Create(terminal), DiffCommand.Create(terminal), BlameCommand.Create(terminal), ValueCommands.Reset(terminal),
             ImportCommand.Create(terminal), FileCommands.Export(terminal),
             FileCommands.Verify(terminal), FileCommands.Reindex(terminal), FileCommands.Backup(terminal),
+            ServeCommand.Create(terminal), SyncCommands.Sync(terminal), SyncCommands.Repair(terminal), KeyCommands.NewKey(terminal), KeyCommands.Unlock(terminal),
             DemoCommand.Create(terminal),
         };
     }

@@ -55,13 +55,18 @@ internal sealed class DatabaseCommand : Command
         : throw new CommandException("The database's name is empty.", wrongUsage: true);
 
     /// <summary>Opens it so as to make and change no file.</summary>
-    public Database Read(ParseResult parsed, bool audit = false) =>
-        Database.Open(FileOf(parsed), _terminal.Options with { ReadOnly = true, LeaveNoTrace = true, AuditOnOpen = audit });
+    public Database Read(ParseResult parsed, bool audit = false)
+    {
+        Database database = Visit(parsed, audit);
+        if (!audit && database.Reads.Read(null, (reader, _) => Storage.Decryptions.AnyWaiting(reader)))
+            _terminal.Note("Some commits are encrypted, and this replica has not read them. To read them, set VARVE_KEY and run 'varve unlock'.");
+        return database;
+    }
 
     /// <summary>Opens it to write, if it exists.</summary>
     public Database Edit(ParseResult parsed, bool audit = false)
     {
-        Read(parsed, audit).Dispose();
+        Visit(parsed, audit).Dispose();
         return Database.Open(FileOf(parsed), _terminal.Options);
     }
 
@@ -78,9 +83,15 @@ internal sealed class DatabaseCommand : Command
         return change(database);
     }
 
+    /// <summary>A comment is never encrypted, so with a key one that the user did not write must name nothing.</summary>
+    public string OwnComment(string action, string detail) => _terminal.Options.Keys.Count > 0 ? action : $"{action} {detail}";
+
     /// <summary>The root at a moment. Even the present is pinned, so that a long output shows one state.</summary>
     public static KeyMap RootAt(Database database, Moment moment) => database.Root.At(moment == Moment.Now ? database.Snapshot() : moment);
 
     public static CommandException NothingAt(KeyPath path, Moment moment = default) =>
         new($"There is nothing at '{path}'{(moment == Moment.Now ? "" : $" as of {moment}")}. 'varve get' on a shorter path shows what is there.");
+
+    private Database Visit(ParseResult parsed, bool audit) =>
+        Database.Open(FileOf(parsed), _terminal.Options with { ReadOnly = true, LeaveNoTrace = true, AuditOnOpen = audit });
 }

@@ -104,7 +104,7 @@ internal sealed class DemoCommand(Terminal terminal, string folder)
 
     private static string Titles(Database db) => $"[{string.Join(", ", db.Sequence("todo").Select(item => item.As<Chore>().Title))}]";
 
-    private Database Open(string device) => Database.Open(Path.Combine(folder, device + ".varve"), terminal.Options with { Identity = device, Home = folder });
+    private Database Open(string device) => Database.Open(Path.Combine(folder, device + ".varve"), terminal.Defaults with { Identity = device, Home = folder });
 
     private void Heading(string text)
     {

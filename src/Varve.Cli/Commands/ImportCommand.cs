@@ -37,7 +37,7 @@ internal static class ImportCommand
             string label = Shown.Cut(string.Join(", ", names.Select(file => file == "-" ? "standard input" : Path.GetFileName(file))));
             terminal.Line(terminal.WithProgress($"Importing {label}", progress => command.Change(
                 parsed,
-                database => import.Into(database, parsed.GetValue(comment) ?? $"Import {label}", database.Path is null ? null : progress))));
+                database => import.Into(database, parsed.GetValue(comment) ?? command.OwnComment("Import", label), database.Path is null ? null : progress))));
         });
         return command;
     }

@@ -70,7 +70,7 @@ internal static class ValueCommands
             Snapshot before = database.Snapshot();
             string what = where.Count == 0 ? "everything" : Shown.Cut(where.ToString());
             Action<Moment> reset = where.Count == 0 ? database.Reset : location.Reset;
-            database.Transact(parsed.GetValue(comment) ?? $"Reset {what} to {moment}", () => reset(moment));
+            database.Transact(parsed.GetValue(comment) ?? command.OwnComment("Reset", $"{what} to {moment}"), () => reset(moment));
             if (terminal.ErrorIsScreen)
                 terminal.Note(database.Snapshot().Number == before.Number ? "Nothing differed, so nothing was changed." : $"Reset {what}. To undo it, reset to -1.");
         });

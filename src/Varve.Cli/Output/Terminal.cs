@@ -21,8 +21,14 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
 
     public bool ErrorIsScreen { get; init; }
 
+    /// <summary>Reads a variable of the environment.</summary>
+    public Func<string, string?> Variables { get; init; } = _ => null;
+
+    /// <summary>What the environment adds to.</summary>
+    public DatabaseOptions Defaults { get; init; } = new();
+
     /// <summary>What every database is opened with.</summary>
-    public DatabaseOptions Options { get; init; } = new();
+    public DatabaseOptions Options => field ??= Defaults with { Identity = Variable("VARVE_IDENTITY") ?? Defaults.Identity, Keys = KeysIn(Variable("VARVE_KEY")) };
 
     /// <summary>Standard output as bytes, after any text already written.</summary>
     public Stream OutBytes
@@ -38,7 +44,7 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
     {
         OutIsScreen = !Console.IsOutputRedirected,
         ErrorIsScreen = !Console.IsErrorRedirected,
-        Options = new DatabaseOptions { Identity = Environment.GetEnvironmentVariable("VARVE_IDENTITY") is { Length: > 0 } identity ? identity : null },
+        Variables = Environment.GetEnvironmentVariable,
     };
 
     /// <summary>Stored text must stay text: this spells out whatever a terminal would act on, or that would break a line.</summary>
@@ -50,6 +56,8 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
     }));
 
     public static string Counted(long number, string noun) => string.Create(CultureInfo.InvariantCulture, $"{number:N0} {noun}{(number == 1 ? "" : "s")}");
+
+    public string? Variable(string name) => Variables(name) is { Length: > 0 } value ? value : null;
 
     public void Line(string text, Color? colour = null)
     {
@@ -117,6 +125,18 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
         catch (IOException)
         {
             // The command has already reported that its output failed.
+        }
+    }
+
+    private static EncryptionKey[] KeysIn(string? text)
+    {
+        try
+        {
+            return [.. (text?.Split(',') ?? []).Select(EncryptionKey.Parse)];
+        }
+        catch (FormatException error)
+        {
+            throw new CommandException($"VARVE_KEY is not a key, or keys joined by commas. {error.Message} 'varve new-key' makes one.");
         }
     }
 

@@ -74,7 +74,7 @@ internal ref struct Change
         return understood && change.Target.Offset > 0 && !change.Target.IsClosedTo(own.Medallion);
     }
 
-    private static bool TryReadMuid(ReadOnlySpan<byte> message, Muid own, out Muid muid)
+    public static bool TryReadMuid(ReadOnlySpan<byte> message, Muid own, out Muid muid)
     {
         long timestamp = 0, medallion = 0, offset = 0;
         var fields = new ProtoReader(message);

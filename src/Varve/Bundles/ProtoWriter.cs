@@ -33,6 +33,12 @@ internal sealed class ProtoWriter
     public void Bytes(uint tag, ReadOnlySpan<byte> bytes)
     {
         Varint(tag, (ulong)bytes.Length);
+        Raw(bytes);
+    }
+
+    /// <summary>Appends fields that are already encoded.</summary>
+    public void Raw(ReadOnlySpan<byte> bytes)
+    {
         bytes.CopyTo(Room(bytes.Length));
         Length += bytes.Length;
     }

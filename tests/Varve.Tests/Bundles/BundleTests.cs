@@ -16,7 +16,7 @@ public sealed class BundleTests : Sandbox
         db.Transact("first", () => db.Root["a"] = 1);
         db.Root["b"] = 2;
 
-        List<byte[]> bundles = PlainModel.BundlesIn(LogOf(db).ToArray());
+        List<byte[]> bundles = BundlesOf(db);
         BundleMessage[] chain = [.. bundles.Select(PlainModel.Parse)];
         var key = PublicKey.Import(SignatureAlgorithm.Ed25519, chain[0].VerifyKey.Span, KeyBlobFormat.RawPublicKey);
 
@@ -127,7 +127,7 @@ public sealed class BundleTests : Sandbox
 
             Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 << 20);
             Assert.True(error is null or InvalidInputException or BundleRefusedException, error?.ToString());
-            Assert.All(PlainModel.BundlesIn(LogOf(db).ToArray()), bundle => Assert.True(error is null && signed.Any(bundle.SequenceEqual)));
+            Assert.All(BundlesOf(db), bundle => Assert.True(error is null && signed.Any(bundle.SequenceEqual)));
         });
     }
 }

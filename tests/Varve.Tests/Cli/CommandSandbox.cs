@@ -10,12 +10,14 @@ public abstract class CommandSandbox : Sandbox
 
     internal byte[] Input { get; set; } = [];
 
+    internal Dictionary<string, string> Variables { get; } = [];
+
     internal (int Status, byte[] Output, string Errors) Run(params string[] arguments)
     {
         using var output = new MemoryStream();
         using var errors = new StringWriter();
         int status;
-        using (var terminal = new Terminal(new MemoryStream(Input), output, errors) { Options = Options })
+        using (var terminal = new Terminal(new MemoryStream(Input), output, errors) { Defaults = Options, Variables = Variables.GetValueOrDefault })
             status = VarveCommand.Run(arguments, terminal);
         Clock.Advance(TimeSpan.FromMinutes(1));
         return (status, output.ToArray(), errors.ToString());

@@ -38,7 +38,7 @@ public sealed class ContainerModelTests : Sandbox
         }
 
         past.ForEach(state => AssertContents(state.Contents, random.OneIn(2) ? state.When : (Moment)state.When.Time));
-        State.AssertEqual(PlainModel.StateOf(PlainModel.BundlesIn(LogOf(db).ToArray()), db.Snapshot().Time.Microseconds), State.Of(db));
+        State.AssertEqual(PlainModel.StateOf(BundlesOf(db), db.Snapshot().Time.Microseconds), State.Of(db));
         AssertSound(db);
 
         List<string>[] Expected() => [.. twins.Select(twin => twin.Plain.ToList())];

@@ -25,7 +25,16 @@ internal sealed class PlainModel
             Apply(change, address, order);
     }
 
-    public static BundleMessage Parse(byte[] bundle) => BundleMessage.Parser.ParseFrom(bundle.AsSpan(64));
+    /// <summary>The key of the encrypted recording, and of every test that the model must read.</summary>
+    public static byte[] Secret => [.. Enumerable.Range(0, 32).Select(i => (byte)i)];
+
+    public static BundleMessage Parse(byte[] bundle)
+    {
+        BundleMessage message = BundleMessage.Parser.ParseFrom(bundle.AsSpan(64));
+        if (message.Encrypted.ToByteArray() is [_, ..] box)
+            message.Changes.AddRange(BundleMessage.Parser.ParseFrom(Sodium.SecretBox.Open(box[24..], box[..24], Secret)).Changes);
+        return message;
+    }
 
     public static List<byte[]> BundlesIn(byte[] binlog) => [.. LogFileMessage.Parser.ParseFrom(binlog).Bundles.Select(bundle => bundle.ToByteArray())];
 

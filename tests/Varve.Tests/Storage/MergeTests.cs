@@ -41,7 +41,7 @@ public sealed partial class MergeTests : Sandbox
         db.ImportLog(new MemoryStream(log));
 
         Assert.Equal(["open"], db.Root.Keys);
-        Assert.Equal(PlainModel.BundlesIn(log), PlainModel.BundlesIn(LogOf(db).ToArray()));
+        Assert.Equal(PlainModel.BundlesIn(log), BundlesOf(db));
     }
 
     [Fact]
@@ -119,7 +119,7 @@ public sealed partial class MergeTests : Sandbox
 
         db.Reset(before);
         State.AssertEqual(Comparable(original), Comparable(State.Of(db)));
-        State.AssertEqual(PlainModel.StateOf(PlainModel.BundlesIn(LogOf(db).ToArray()), db.Snapshot().Time.Microseconds), State.Of(db));
+        State.AssertEqual(PlainModel.StateOf(BundlesOf(db), db.Snapshot().Time.Microseconds), State.Of(db));
         AssertSound(db);
 
         // A restored edge has a new address, with its properties written again; another writer's own containers cannot be reset.

@@ -13,7 +13,8 @@ internal sealed class Child : IDisposable
     public Child(string program, string[] arguments, string folder)
     {
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        var start = new ProcessStartInfo(host, [Path.Combine(AppContext.BaseDirectory, program + ".dll"), .. arguments])
+        string configuration = new DirectoryInfo(AppContext.BaseDirectory).Name;
+        var start = new ProcessStartInfo(host, [Path.Combine(AppContext.BaseDirectory, "..", "..", program, configuration, program + ".dll"), .. arguments])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -21,6 +22,8 @@ internal sealed class Child : IDisposable
             WorkingDirectory = folder,
         };
         start.Environment["VARVE_HOME"] = Path.Combine(folder, "home");
+
+        Array.ForEach(["VARVE_KEY", "VARVE_TOKEN", "VARVE_READ_TOKEN"], name => start.Environment.Remove(name));
 
         // A killed runtime would leave its debugging pipes in the temporary folder.
         start.Environment["DOTNET_EnableDiagnostics"] = "0";
@@ -31,6 +34,13 @@ internal sealed class Child : IDisposable
     public string ReadLine() =>
         Task.Factory.StartNew(_process.StandardOutput.ReadLine, TaskCreationOptions.LongRunning).WaitAsync(Sandbox.Patience).GetAwaiter().GetResult()
         ?? throw new InvalidOperationException($"The child ended early: {_errors.Result}");
+
+    /// <summary>Asks it to stop, as a service manager would.</summary>
+    public void Terminate()
+    {
+        using var kill = Process.Start("/bin/sh", ["-c", $"kill -TERM {_process.Id}"]);
+        kill.WaitForExit();
+    }
 
     /// <summary>Closes its input and waits for it to end.</summary>
     public (int Status, string Output, string Errors) Finish()

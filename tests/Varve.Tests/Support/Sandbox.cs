@@ -57,6 +57,8 @@ public abstract class Sandbox : IDisposable
         return Varve.Storage.Reader.VisitedByThread - before;
     }
 
+    internal static List<byte[]> BundlesOf(Database db) => PlainModel.BundlesIn(LogOf(db).ToArray());
+
     internal static MemoryStream LogOf(Database db)
     {
         var log = new MemoryStream();

@@ -24,7 +24,7 @@ public sealed class ValueTests : Sandbox
             property[db.Root] = value;
             Assert.Equal(value.ToJson(), property[db.Root].ToJson());
             Assert.Equal([db.Root.Id], property.SubjectsWith(value));
-            Assert.Equal(value, PlainModel.ValueOf(PlainModel.Parse(PlainModel.BundlesIn(LogOf(db).ToArray())[^1]).Changes[0].Entry.Value));
+            Assert.Equal(value, PlainModel.ValueOf(PlainModel.Parse(BundlesOf(db)[^1]).Changes[0].Entry.Value));
         });
     }
 

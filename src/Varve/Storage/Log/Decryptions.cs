@@ -13,8 +13,10 @@ internal static class Decryptions
 {
     public static void Add(Reader reader, long commit, Decrypted bundle) => reader.Rows.Put(
         Table.Decrypted,
-        new RowBuilder().Number(commit).Bytes(bundle.Position.ToKey()).ToArray(),
+        KeyOf(commit, bundle.Position),
         [.. new RowBuilder().Number(bundle.Id.Timestamp).Number(bundle.Id.Medallion).Number(bundle.Id.ChainStart).Number((long)bundle.KeyId).Span, .. bundle.Changes]);
+
+    public static byte[] KeyOf(long commit, LogPosition bundle) => new RowBuilder().Number(commit).Bytes(bundle.ToKey()).ToArray();
 
     public static List<Decrypted> By(Reader reader, long commit)
     {
@@ -30,11 +32,10 @@ internal static class Decryptions
     }
 
     /// <summary>Whether this replica has ever held a key.</summary>
-    public static bool Any(Reader reader)
-    {
-        using Cursor rows = reader.Open(Table.Decrypted, []);
-        return rows.First();
-    }
+    public static bool Any(Reader reader) => !reader.IsEmpty(Table.Decrypted);
+
+    /// <summary>Whether it holds bundles that it cannot read.</summary>
+    public static bool AnyWaiting(Reader reader) => !reader.IsEmpty(Table.Encrypted);
 
     public static byte[] WaitingKey(ulong keyId, LogPosition position) => new RowBuilder().Number((long)keyId).Bytes(position.ToKey()).ToArray();
 

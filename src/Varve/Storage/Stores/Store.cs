@@ -7,7 +7,7 @@ internal abstract class Store : IDisposable
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
-    private TaskCompletionSource? _nextWrite;
+    private readonly Signal _written = new();
 
     protected Store() => Writes = new WriteQueue(this);
 
@@ -73,8 +73,7 @@ internal abstract class Store : IDisposable
         while (true)
         {
             cancellation.ThrowIfCancellationRequested();
-            var fresh = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            Task written = (Interlocked.CompareExchange(ref _nextWrite, fresh, null) ?? fresh).Task;
+            Task written = _written.Next;
             Read(out LogState state).Dispose();
             if (state != seen)
                 return;
@@ -88,5 +87,5 @@ internal abstract class Store : IDisposable
 
     protected abstract void CopyTo(SafeFileHandle target, string targetPath);
 
-    protected void Announce() => Interlocked.Exchange(ref _nextWrite, null)?.SetResult();
+    protected void Announce() => _written.Raise();
 }

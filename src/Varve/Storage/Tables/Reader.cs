@@ -32,6 +32,12 @@ internal sealed class Reader(Overlay rows, LmdbTransaction? file, ReadSlot? slot
     /// <summary>A cursor over the rows whose keys begin with a prefix. The overlay must not change while it is in use.</summary>
     public Cursor Open(Table table, byte[] prefix) => new(this, table, prefix);
 
+    public bool IsEmpty(Table table)
+    {
+        using Cursor rows = Open(table, []);
+        return !rows.First();
+    }
+
     public void Dispose()
     {
         slot?.Release();

@@ -1,0 +1,104 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace Varve.Cli.Commands;
+
+/// <summary>The commands that connect to a peer.</summary>
+internal static class SyncCommands
+{
+    // A peer that was never reached is likely a wrong address; one that went away is likely to come back.
+    private const int SecondsToReach = 3, SecondsToReturn = 60;
+
+    public static Command Sync(Terminal terminal)
+    {
+        var command = new DatabaseCommand("sync", "Exchange commits with a server until both have everything. Makes the file if need be.", terminal);
+        var peer = new PeerArguments(command, terminal, optional: false);
+        Option<bool> follow = command.Offers<bool>("--follow", "Keep syncing until interrupted");
+        Option<bool> merge = command.Offers<bool>("--merge", "Join the server's database even though this file has data of another");
+        Option<int?> retry = command.Offers<int?>("--retry-for", $"How long to try a peer that cannot be reached; by default {SecondsToReach}, or {SecondsToReturn} once it has answered", "SECONDS");
+        command.SetAction(parsed =>
+        {
+            (Uri url, SyncOptions options) = (peer.Url(parsed)!, peer.Options(parsed) with { Merge = parsed.GetValue(merge) });
+            using var database = Database.Open(command.FileOf(parsed), terminal.Options);
+            SyncLink link = database.Connect(url, parsed.GetValue(follow) ? options : options with { LongestRetryDelay = TimeSpan.FromSeconds(1) });
+            try
+            {
+                if (parsed.GetValue(follow))
+                    FollowAsync(link, terminal).GetAwaiter().GetResult();
+                else
+                    terminal.WithProgress("Syncing", progress => SyncOnceAsync(link, parsed.GetValue(retry), progress).GetAwaiter().GetResult());
+            }
+            finally
+            {
+                link.DisposeAsync().AsTask().GetAwaiter().GetResult();
+            }
+
+            terminal.Line($"{(parsed.GetValue(follow) ? "Stopped" : "Synced")}: sent {Terminal.Counted(link.Status.Sent, "bundle")}, and received {link.Status.Received:N0}.");
+        });
+        return command;
+    }
+
+    public static Command Repair(Terminal terminal)
+    {
+        var command = new DatabaseCommand("repair", "Commit again what a wrong clock, or a fork from the peer, has stranded. The old file is kept.", terminal);
+        var peer = new PeerArguments(command, terminal, optional: true);
+        command.SetAction(parsed =>
+        {
+            (Uri? url, SyncOptions options) = (peer.Url(parsed), peer.Options(parsed));
+            using Database database = command.Edit(parsed);
+            Repair repair = database.RepairAsync(url, options).GetAwaiter().GetResult();
+            terminal.Line(repair.KeptPath is null
+                ? $"Nothing is stranded, so nothing was changed.{(url is null ? " To look for a fork, give the peer's URL." : "")}"
+                : $"Made {Terminal.Counted(repair.Commits, "stranded commit")} again. The database as it was is in {repair.KeptPath}. Now sync.");
+        });
+        return command;
+    }
+
+    private static async Task<bool> SyncOnceAsync(SyncLink link, int? retrySeconds, IProgress<double>? progress)
+    {
+        Task synced = link.WaitUntilSyncedAsync();
+        (bool answered, long heardAt) = (false, Stopwatch.GetTimestamp());
+        while (await Task.WhenAny(synced, Task.Delay(50)) != synced)
+        {
+            SyncStatus status = link.Status;
+            if (status.State is SyncState.Syncing or SyncState.Synced)
+            {
+                (answered, heardAt) = (true, Stopwatch.GetTimestamp());
+                progress?.Report((status.Sent + status.Received) / (status.Sent + status.Received + status.Remaining + 1.0));
+            }
+            else if (status.Problems is [var problem, ..] && Stopwatch.GetElapsedTime(heardAt).TotalSeconds >= (retrySeconds ?? (answered ? SecondsToReturn : SecondsToReach)))
+            {
+                throw new CommandException($"{problem.Message} Nothing is lost; sync again when the server is up.");
+            }
+        }
+
+        await synced;
+        return true;
+    }
+
+    private static async Task FollowAsync(SyncLink link, Terminal terminal)
+    {
+        using var interrupted = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+        using var terminated = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        (bool everSynced, bool synced, IReadOnlyList<SyncProblem> told) = (false, false, []);
+        await foreach (SyncStatus status in link.WatchAsync())
+        {
+            // A link that is refused from the start will not mend itself, and its owner is still watching.
+            if (!everSynced && status is { State: SyncState.Waiting, Problems: [{ Kind: not SyncProblemKind.Unreachable } refusal] })
+                throw new CommandException(refusal.ToString());
+            foreach (SyncProblem problem in status.Problems.Except(told))
+                terminal.Note(problem.ToString());
+            if (status.State == SyncState.Synced && !synced)
+                terminal.Note("Synced, and following. Press Ctrl-C to stop.");
+            synced = status.State == SyncState.Synced || (synced && status.State == SyncState.Syncing);
+            (everSynced, told) = (everSynced || synced, status.Problems);
+        }
+
+        void Stop(PosixSignalContext signal)
+        {
+            signal.Cancel = true;
+            _ = link.DisposeAsync().AsTask();
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Text;
+using Microsoft.AspNetCore.Http;
+using Varve.Sync;
+
+namespace Varve.Server;
+
+internal enum Access
+{
+    None,
+    Read,
+    Write,
+}
+
+/// <summary>Decides what a request may do, by its token and the page it comes from.</summary>
+internal sealed class Gatekeeper
+{
+    private readonly SyncEndpointOptions _options;
+    private readonly string[] _origins;
+
+    public Gatekeeper(SyncEndpointOptions options)
+    {
+        // A token that came out of configuration blank must not leave the door open.
+        if (new[] { options.Token, options.ReadOnlyToken }.Any(token => token is not null && (token.Length == 0 || token != token.Trim())))
+            throw new ArgumentException("A token is blank, or begins or ends with a space. Give a real one, or null for none.");
+        _options = options;
+        _origins = [.. options.AllowedOrigins.Select(origin => origin == "*" ? origin : Normal(origin) ?? throw new ArgumentException($"'{origin}' is not an origin, such as https://app.example."))];
+    }
+
+    private bool IsOpen => _options is { Token: null, ReadOnlyToken: null };
+
+    public Access AccessOf(HttpContext context)
+    {
+        string? bearer = context.Request.Headers.Authorization is [{ } header] && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : null;
+        string? token = context.WebSockets.WebSocketRequestedProtocols.Select(MessageSocket.TokenIn).FirstOrDefault(offered => offered is not null) ?? bearer;
+        return IsOpen || Matches(token, _options.Token) ? (_options.ReadOnly ? Access.Read : Access.Write) : Matches(token, _options.ReadOnlyToken) ? Access.Read : Access.None;
+    }
+
+    /// <summary>A browser lets any page open a WebSocket to any server, and only says which page it was.</summary>
+    public bool AllowsOrigin(HttpContext context)
+    {
+        if (context.Request.Headers.Origin.Count == 0 || _origins.Contains("*"))
+            return true;
+        string? origin = Normal(context.Request.Headers.Origin.ToString());
+        if (origin is null || _origins.Contains(origin))
+            return origin is not null;
+
+        // A stranger can point a name of their own at this machine. With no token to stop them, a name proves nothing.
+        string host = context.Request.Host.Host;
+        return origin == Normal($"{context.Request.Scheme}://{context.Request.Host}") && (!IsOpen || host == "localhost" || IPAddress.TryParse(host, out _));
+    }
+
+    private static string? Normal(string origin) =>
+        Uri.TryCreate(origin, UriKind.Absolute, out Uri? uri) && uri.Host.Length > 0 && uri.AbsolutePath == "/" ? uri.GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped) : null;
+
+    // Hashing first keeps the time taken from telling the length.
+    private static bool Matches(string? offered, string? known) => offered is not null && known is not null
+        && CryptographicOperations.FixedTimeEquals(SHA256.HashData(Encoding.UTF8.GetBytes(offered)), SHA256.HashData(Encoding.UTF8.GetBytes(known)));
+}

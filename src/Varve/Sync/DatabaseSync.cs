@@ -1,0 +1,52 @@
+using System.Net.WebSockets;
+using Varve.Sync;
+
+namespace Varve;
+
+/// <summary>Connects a database to its other replicas.</summary>
+public static class DatabaseSync
+{
+    /// <inheritdoc cref="Connect(Database, Uri, SyncOptions)"/>
+    public static SyncLink Connect(this Database database, Uri url, string? token = null) => database.Connect(url, new SyncOptions { Token = token });
+
+    /// <summary>Starts syncing with a Varve or Gink server at a <c>ws</c>, <c>wss</c>, <c>http</c> or <c>https</c> address. It returns at once.</summary>
+    public static SyncLink Connect(this Database database, Uri url, SyncOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(database);
+        ArgumentNullException.ThrowIfNull(options);
+        return new SyncLink(database, url, options);
+    }
+
+    /// <summary>
+    /// Commits again, on new chains, the bundles that can never sync: those dated far ahead by a clock that has since been
+    /// corrected and, if a peer is given, those on this side of a fork from it. The database as it was is first saved
+    /// beside the file. Snapshots from the first stranded commit on cease to be valid, so nothing else should be using it.
+    /// </summary>
+    /// <param name="database">The replica that gives way.</param>
+    /// <param name="peer">The replica whose side of a fork stands. Its whole history is read, and none of it stored.</param>
+    /// <param name="options">How to connect to it.</param>
+    /// <param name="cancellation">Stops the reading.</param>
+    public static async Task<Repair> RepairAsync(this Database database, Uri? peer = null, SyncOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(database);
+        var survey = new ForkSurvey(database);
+        if (peer is not null)
+        {
+            using ClientWebSocket webSocket = await new Dialler(peer, options ?? new SyncOptions()).DialAsync(cancellation).ConfigureAwait(false);
+            var socket = new MessageSocket(webSocket, takesBundles: true);
+            try
+            {
+                await socket.SendAsync([ForkSurvey.Greeting], cancellation).ConfigureAwait(false);
+                while (survey.Hear(await socket.ReceiveAsync(cancellation).ConfigureAwait(false) ?? throw new WebSocketException("The peer closed the connection.")))
+                    cancellation.ThrowIfCancellationRequested();
+                await socket.CloseAsync(null, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+            catch (WebSocketException error)
+            {
+                throw new SyncException(SyncProblemKind.Unreachable, $"The peer's history could not be read to its end, so nothing was repaired. {error.Message}", error);
+            }
+        }
+
+        return new Repairer(database, survey).Run();
+    }
+}

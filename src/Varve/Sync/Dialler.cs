@@ -1,0 +1,63 @@
+using System.Net;
+using System.Net.WebSockets;
+using System.Security.Authentication;
+
+namespace Varve.Sync;
+
+/// <summary>Opens WebSockets to one peer, and says why when it cannot.</summary>
+internal sealed class Dialler
+{
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(20);
+
+    private readonly SyncOptions _options;
+    private readonly Uri _address;
+
+    public Dialler(Uri url, SyncOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(url);
+        if (!url.IsAbsoluteUri || url.Scheme is not ("ws" or "wss" or "http" or "https"))
+            throw new ArgumentException($"'{url}' is not a peer's address. It must begin with ws://, wss://, http:// or https://.");
+        (_options, _address) = (options, new UriBuilder(url) { Scheme = url.Scheme.EndsWith("ss", StringComparison.Ordinal) || url.Scheme == "https" ? "wss" : "ws", Port = url.Port }.Uri);
+        Name = url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
+    }
+
+    /// <summary>The address without its query or password, fit for a message.</summary>
+    public string Name { get; }
+
+    /// <exception cref="SyncException">The peer could not be reached, or refused.</exception>
+    public async Task<ClientWebSocket> DialAsync(CancellationToken cancellation)
+    {
+        var socket = new ClientWebSocket();
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        patience.CancelAfter(ConnectTimeout);
+        try
+        {
+            socket.Options.AddSubProtocol(MessageSocket.Subprotocol);
+            if (!string.IsNullOrEmpty(_options.Token))
+                socket.Options.AddSubProtocol(MessageSocket.TokenProtocol(_options.Token));
+            (socket.Options.KeepAliveInterval, socket.Options.KeepAliveTimeout) = (MessageSocket.PingInterval, MessageSocket.PingTimeout);
+            socket.Options.CollectHttpResponseDetails = true;
+            if (_address.IsLoopback)
+                socket.Options.Proxy = null;
+            _options.ConfigureSocket?.Invoke(socket.Options);
+            await socket.ConnectAsync(_address, patience.Token).ConfigureAwait(false);
+            return socket;
+        }
+        catch (Exception error)
+        {
+            HttpStatusCode status = socket.HttpStatusCode;
+            socket.Dispose();
+            cancellation.ThrowIfCancellationRequested();
+            throw Explain(error, status);
+        }
+    }
+
+    private SyncException Explain(Exception error, HttpStatusCode status) => (int)status switch
+    {
+        401 or 403 => new(SyncProblemKind.Unauthorized, $"{Name} refused {(string.IsNullOrEmpty(_options.Token) ? "a client without a token" : "the token")}. Give one that the server knows.", error),
+        >= 100 and < 500 and not (408 or 429) => new(SyncProblemKind.WrongEndpoint, $"{Name} answered HTTP {(int)status}, and did not open a sync connection. Check the address and the token.", error),
+        0 when error.InnerException?.InnerException is AuthenticationException tls =>
+            new(SyncProblemKind.WrongEndpoint, $"{Name} could not be trusted, or does not speak TLS: {tls.Message}", error),
+        _ => new(SyncProblemKind.Unreachable, $"Cannot reach {Name}: {(error is OperationCanceledException ? "it did not answer" : error.GetBaseException().Message.TrimEnd('.'))}.", error),
+    };
+}

@@ -1,0 +1,124 @@
+using Varve.Bundles;
+
+namespace Varve.Sync;
+
+/// <summary>
+/// Gives stranded bundles new timestamps from now on, and rewrites their changes to match: the addresses that were made
+/// of the old timestamps, the positions among them, and the delays and expiries reckoned from a wrong clock.
+/// </summary>
+internal sealed class Redating
+{
+    private readonly Dictionary<(long Medallion, long Timestamp), long> _bundles = [];
+    private readonly Dictionary<long, long> _times = [];
+    private readonly long _horizon;
+
+    /// <param name="stranded">The bundles to date anew, with their changes.</param>
+    /// <param name="now">The first new timestamp.</param>
+    /// <param name="horizon">Times beyond this came from a wrong clock.</param>
+    public Redating(List<(BundleId Id, byte[] Changes)> stranded, long now, long horizon)
+    {
+        _horizon = horizon;
+        var times = new SortedSet<long>(stranded.Select(bundle => bundle.Id.Timestamp));
+        long earliest = Math.Min(times.Count > 0 ? times.Min : now, now);
+        foreach ((BundleId id, byte[] message) in stranded)
+        {
+            for (var changes = new ChangeReader(message, id); changes.Next(out Change change);)
+            {
+                if (change.Position >= earliest && change.Position <= id.Timestamp)
+                    times.Add(change.Position);
+            }
+        }
+
+        // Only their order matters, so they close up.
+        foreach (long time in times)
+            _times[time] = now++;
+        stranded.ForEach(bundle => _bundles[(bundle.Id.Medallion, bundle.Id.Timestamp)] = _times[bundle.Id.Timestamp]);
+    }
+
+    private enum Shape
+    {
+        Bundle,
+        Change,
+        Entry,
+        Movement,
+        Clearance,
+        Pair,
+    }
+
+    public long TimestampOf(BundleId bundle) => _bundles.GetValueOrDefault((bundle.Medallion, bundle.Timestamp), bundle.Timestamp);
+
+    /// <summary>Has addresses follow a bundle that another replica's repair has already dated anew.</summary>
+    public void Follow(BundleId bundle, long timestamp) => _bundles[(bundle.Medallion, bundle.Timestamp)] = timestamp;
+
+    /// <summary>The changes of a Bundle message, and none of its other fields.</summary>
+    public byte[] Rewrite(ReadOnlySpan<byte> message, BundleId bundle)
+    {
+        var writer = new ProtoWriter();
+        Copy(message, Shape.Bundle, bundle, writer);
+        return writer.Written.ToArray();
+    }
+
+    private static Shape? Nested(Shape shape, uint tag) => (shape, tag) switch
+    {
+        (Shape.Bundle, Wire.Bundle.Change) => Shape.Change,
+        (Shape.Change, Wire.Change.Entry) => Shape.Entry,
+        (Shape.Change, Wire.Change.Movement) => Shape.Movement,
+        (Shape.Change, Wire.Change.Clearance) => Shape.Clearance,
+        (Shape.Entry, Wire.Entry.Pair) => Shape.Pair,
+        _ => null,
+    };
+
+    private static bool IsAddress(Shape shape, uint tag) => (shape, tag) is (Shape.Entry or Shape.Movement or Shape.Clearance, Wire.Change.Target)
+        or (Shape.Entry, Wire.Entry.Describing or Wire.Entry.Pointee) or (Shape.Movement, Wire.Movement.Entry) or (Shape.Pair, Wire.Pair.Left or Wire.Pair.Right);
+
+    // Whatever is not an address or a time is copied as it is, even if it cannot be understood.
+    private void Copy(ReadOnlySpan<byte> message, Shape shape, BundleId bundle, ProtoWriter writer)
+    {
+        int done = 0;
+        for (var fields = new ProtoReader(message); fields.Next(); done = message.Length - fields.Remaining)
+        {
+            if (Nested(shape, fields.Tag) is { } inner)
+            {
+                int start = writer.Begin(fields.Tag);
+                Copy(fields.Bytes, inner, bundle, writer);
+                writer.End(start);
+            }
+            else if (IsAddress(shape, fields.Tag))
+            {
+                CopyAddress(fields, bundle, writer);
+            }
+            else if ((shape, fields.Tag) is (Shape.Entry, Wire.Entry.Effective) or (Shape.Movement, Wire.Movement.Destination))
+            {
+                writer.Signed(fields.Tag, fields.Signed <= bundle.Timestamp && TimestampOf(bundle) != bundle.Timestamp ? _times.GetValueOrDefault(fields.Signed, fields.Signed) : Shifted(fields.Signed, bundle));
+            }
+            else if ((shape, fields.Tag) is (Shape.Entry, Wire.Entry.Expiry))
+            {
+                writer.Varint(fields.Tag, (ulong)Shifted((long)fields.Number, bundle));
+            }
+            else if (shape != Shape.Bundle)
+            {
+                writer.Raw(message[done..^fields.Remaining]);
+            }
+        }
+
+        if (shape != Shape.Bundle)
+            writer.Raw(message[done..]);
+    }
+
+    // A later field overrides an earlier one, so the new timestamp can simply follow.
+    private void CopyAddress(ProtoReader field, BundleId bundle, ProtoWriter writer)
+    {
+        int start = writer.Begin(field.Tag);
+        writer.Raw(field.Bytes);
+        if (Change.TryReadMuid(field.Bytes, bundle.StampAt(int.MaxValue).Muid, out Muid address) && address.Offset > 0
+            && _bundles.TryGetValue((address.Medallion, address.Timestamp), out long timestamp))
+        {
+            writer.Signed(Wire.Muid.Timestamp, timestamp);
+        }
+
+        writer.End(start);
+    }
+
+    private long Shifted(long time, BundleId bundle) =>
+        bundle.Timestamp > _horizon && time > _horizon && time != long.MaxValue ? Math.Max(1, time - bundle.Timestamp + TimestampOf(bundle)) : time;
+}

@@ -1,0 +1,191 @@
+using System.Text;
+using Varve.Bundles;
+using static Varve.Bundles.ProtoReader;
+
+namespace Varve.Sync;
+
+/// <summary>Encodes Gink's SyncMessage. Varve's additions are fields from 100 up, which Gink passes over.</summary>
+internal static class SyncCodec
+{
+    /// <summary>The largest message: a bundle and its frame.</summary>
+    public const int MostBytes = Limits.BundleBytes + 16;
+
+    /// <summary>The largest message that is not a bundle, which is room to greet some 400,000 chains.</summary>
+    public const int MostOtherBytes = 16 << 20;
+
+    public const byte BundleTag = (1 << 3) | Sized;
+
+    private const uint Greeting = (2 << 3) | Sized, Ack = (3 << 3) | Sized, Signal = (4 << 3) | Varint;
+    private const uint Uid = (100 << 3) | Sized, Flags = (101 << 3) | Varint, ReadOnlyGreeting = (102 << 3) | Sized, Expect = (103 << 3) | Varint;
+    private const uint Flush = (104 << 3) | Varint, Flushed = (105 << 3) | Varint, Notice = (106 << 3) | Sized;
+
+    // A greeting's entry, an ack and a notice all begin with a chain.
+    private const uint Entry = (1 << 3) | Sized, Medallion = (1 << 3) | Varint, ChainStart = (2 << 3) | Varint, Time = (3 << 3) | Varint, Previous = (4 << 3) | Varint;
+    private const uint Mark = (100 << 3) | Varint, NoticeKind = (5 << 3) | Sized, NoticeText = (6 << 3) | Sized;
+
+    private const ulong InitialBundlesSent = 1, ReadOnlyConnection = 2, Empty = 1, Merging = 2;
+    private const int LongestNotice = 2000;
+
+    public static byte[] EncodeBundle(ReadOnlySpan<byte> bundle)
+    {
+        Span<byte> length = stackalloc byte[Varints.MaxSize];
+        return [BundleTag, .. length[..Varints.Write(length, (ulong)bundle.Length)], .. bundle];
+    }
+
+    public static byte[] Encode(SyncMessage message)
+    {
+        var writer = new ProtoWriter();
+        switch (message)
+        {
+            case SyncMessage.Hello hello:
+                WriteHello(writer, hello);
+                break;
+            case SyncMessage.Data data:
+                return EncodeBundle(data.Bundle.Bytes);
+            case SyncMessage.Ack ack:
+                WriteAbout(writer, Ack, ack.Bundle, () => writer.Varint(Previous, (ulong)ack.Previous));
+                break;
+            case SyncMessage.InitialBundlesSent:
+                writer.Varint(Signal, InitialBundlesSent);
+                break;
+            case SyncMessage.Expect expect:
+                writer.Varint(Expect, (ulong)expect.Bundles);
+                break;
+            case SyncMessage.Flush flush:
+                writer.Varint(Flush, (ulong)flush.Number);
+                break;
+            case SyncMessage.Flushed flushed:
+                writer.Varint(Flushed, (ulong)flushed.Number);
+                break;
+            case SyncMessage.Notice { Problem: var problem }:
+                WriteAbout(writer, Notice, BundleId.In(problem.Chain.GetValueOrDefault(), 0), () =>
+                {
+                    writer.Text(NoticeKind, problem.Kind.ToString());
+                    writer.Text(NoticeText, problem.Message);
+                });
+                break;
+        }
+
+        return writer.Written.ToArray();
+    }
+
+    /// <exception cref="SyncException">It is not a message.</exception>
+    public static SyncMessage Decode(ReadOnlySpan<byte> bytes)
+    {
+        ProtoReader content = default, fields = new(bytes);
+        ReadOnlySpan<byte> uid = default, readOnlyGreeting = default;
+        ulong flags = 0;
+        while (fields.Next())
+        {
+            if (fields.Tag is BundleTag or Greeting or Ack or Signal or Expect or Flush or Flushed or Notice)
+                content = fields;
+            uid = fields.Tag == Uid ? fields.Bytes : uid;
+            flags = fields.Tag == Flags ? fields.Number : flags;
+            readOnlyGreeting = fields.Tag == ReadOnlyGreeting ? fields.Bytes : readOnlyGreeting;
+        }
+
+        if (fields.Malformed || uid.Length is not (0 or 16))
+            throw Malformed();
+        Introduction? introduction = uid.IsEmpty ? null : new Introduction(new Guid(uid, bigEndian: true), (flags & Empty) != 0, (flags & Merging) != 0);
+        return (content.Tag, content.Number) switch
+        {
+            (BundleTag, _) => ReadData(content.Bytes),
+            (Greeting, _) => new SyncMessage.Hello(ReadChains(content.Bytes), ReadOnly: false, introduction),
+            (Signal, ReadOnlyConnection) => new SyncMessage.Hello(ReadChains(readOnlyGreeting), ReadOnly: true, introduction),
+            (Signal, InitialBundlesSent) => new SyncMessage.InitialBundlesSent(),
+            (Ack, _) => new SyncMessage.Ack(ReadHeld(content.Bytes).Last, 0),
+            (Expect, var count) => new SyncMessage.Expect((long)Math.Min(count, long.MaxValue)),
+            (Flush, var number) => new SyncMessage.Flush((long)number),
+            (Flushed, var number) => new SyncMessage.Flushed((long)number),
+            (Notice, _) => ReadNotice(content.Bytes),
+            _ => new SyncMessage.Unknown(),
+        };
+    }
+
+    private static SyncException Malformed() => new(SyncProblemKind.Malformed, "A message is not a SyncMessage.");
+
+    private static void WriteHello(ProtoWriter writer, SyncMessage.Hello hello)
+    {
+        if (hello.ReadOnly)
+            writer.Varint(Signal, ReadOnlyConnection);
+        int greeting = writer.Begin(hello.ReadOnly ? ReadOnlyGreeting : Greeting);
+        foreach (Held held in hello.Chains)
+            WriteAbout(writer, Entry, held.Last, () => writer.Varint(Mark, held.Mark));
+        writer.End(greeting);
+        if (hello.Introduction is not { } introduction)
+            return;
+        writer.Bytes(Uid, introduction.Uid.ToByteArray(bigEndian: true));
+        writer.Varint(Flags, (introduction.IsEmpty ? Empty : 0) | (introduction.WillMerge ? Merging : 0));
+    }
+
+    private static void WriteAbout(ProtoWriter writer, uint tag, BundleId bundle, Action writeRest)
+    {
+        int start = writer.Begin(tag);
+        writer.Varint(Medallion, (ulong)bundle.Medallion);
+        writer.Varint(ChainStart, (ulong)bundle.ChainStart);
+        writer.Varint(Time, (ulong)bundle.Timestamp);
+        writeRest();
+        writer.End(start);
+    }
+
+    private static SyncMessage.Data ReadData(ReadOnlySpan<byte> bundle)
+    {
+        try
+        {
+            return new SyncMessage.Data(new Bundle(bundle.ToArray()));
+        }
+        catch (BundleRefusedException refusal)
+        {
+            throw new SyncException(SyncProblem.Of(refusal), refusal);
+        }
+    }
+
+    private static List<Held> ReadChains(ReadOnlySpan<byte> greeting)
+    {
+        var chains = new List<Held>();
+        var fields = new ProtoReader(greeting);
+        while (fields.Next())
+        {
+            // An entry that names no chain would cost memory and mean nothing.
+            if (fields.Tag == Entry && ReadHeld(fields.Bytes) is { Last: { Medallion: > 0, ChainStart: > 0, Timestamp: > 0 } } held)
+                chains.Add(held);
+        }
+
+        return fields.Malformed ? throw Malformed() : chains;
+    }
+
+    private static Held ReadHeld(ReadOnlySpan<byte> message)
+    {
+        Held held = default;
+        var fields = new ProtoReader(message);
+        while (fields.Next())
+        {
+            long number = (long)Math.Min(fields.Number, Muid.TimestampMask);
+            held = fields.Tag switch
+            {
+                Medallion => held with { Last = held.Last with { Medallion = number } },
+                ChainStart => held with { Last = held.Last with { ChainStart = number } },
+                Time => held with { Last = held.Last with { Timestamp = number } },
+                Mark => held with { Mark = fields.Number },
+                _ => held,
+            };
+        }
+
+        return fields.Malformed ? throw Malformed() : held;
+    }
+
+    private static SyncMessage ReadNotice(ReadOnlySpan<byte> message)
+    {
+        (string name, string text) = ("", "");
+        for (var fields = new ProtoReader(message); fields.Next();)
+        {
+            string content = fields.Tag is NoticeKind or NoticeText ? Encoding.UTF8.GetString(fields.Bytes[..Math.Min(fields.Bytes.Length, LongestNotice)]) : "";
+            (name, text) = (fields.Tag == NoticeKind ? content : name, fields.Tag == NoticeText ? content : text);
+        }
+
+        BundleId about = ReadHeld(message).Last;
+        return Enum.TryParse(name, out SyncProblemKind kind) && Enum.IsDefined(kind)
+            ? new SyncMessage.Notice(new SyncProblem(kind, text, about.Medallion == 0 ? null : about.Chain) { ReportedByPeer = true })
+            : new SyncMessage.Unknown();
+    }
+}

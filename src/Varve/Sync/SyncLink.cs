@@ -1,0 +1,155 @@
+using System.Net.WebSockets;
+using System.Runtime.CompilerServices;
+using Microsoft.Extensions.Logging;
+using Varve.Storage;
+using Varve.Sync;
+
+namespace Varve;
+
+/// <summary>
+/// Keeps a database in sync with one peer, in the background, until it is disposed. It connects again whenever the
+/// connection ends, and writing never waits for it.
+/// </summary>
+public sealed partial class SyncLink : IAsyncDisposable
+{
+    private static readonly TimeSpan FirstRetryDelay = TimeSpan.FromMilliseconds(100);
+
+    private readonly Database _database;
+    private readonly SyncOptions _options;
+    private readonly Dialler _dialler;
+    private readonly CancellationTokenSource _stopping;
+    private readonly Signal _changed = new(), _retryNow = new();
+    private readonly Task _running;
+    private volatile Attempt _attempt = new(SyncState.Connecting);
+
+    internal SyncLink(Database database, Uri url, SyncOptions options)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(options.LongestRetryDelay, TimeSpan.Zero);
+        if (database.Options.ReadOnly)
+            throw new NotSupportedException("The database was opened read-only, so it could not store what it receives. Open it without ReadOnly.");
+        (_database, _options, _dialler) = (database, options, new Dialler(url, options));
+        bool wasEmpty = database.Snapshot().Number == 0;
+        _stopping = CancellationTokenSource.CreateLinkedTokenSource(database.Closing);
+        CancellationToken stopping = _stopping.Token;
+        _running = Task.Run(() => RunAsync(wasEmpty, stopping));
+    }
+
+    /// <summary>How it stands now.</summary>
+    public SyncStatus Status => _attempt.Status;
+
+    /// <summary>Gives the status now and whenever it has changed, until the link is closed. A slow reader skips to the latest.</summary>
+    public async IAsyncEnumerable<SyncStatus> WatchAsync([EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        for (SyncStatus? last = null; last?.State != SyncState.Closed;)
+        {
+            Task change = _changed.Next;
+            SyncStatus status = Status;
+            if (status.Equals(last))
+                await change.WaitAsync(cancellation).ConfigureAwait(false);
+            else
+                yield return last = status;
+        }
+    }
+
+    /// <summary>
+    /// Completes once the peer has stored all that this replica has now, and this replica has all that the peer has now.
+    /// It waits through outages. Of a Gink peer it can know only that the catch-up has been sent.
+    /// </summary>
+    /// <exception cref="SyncException">Something other than the network is in the way. The link goes on trying.</exception>
+    public async Task WaitUntilSyncedAsync(CancellationToken cancellation = default)
+    {
+        // Whatever went wrong before may have been put right, so only an attempt made from now on can fail this wait.
+        Attempt before = _attempt;
+        _retryNow.Raise();
+        (Connection? asked, long checkpoint) = (null, 0);
+        while (true)
+        {
+            Task change = _changed.Next;
+            Attempt attempt = _attempt;
+            ObjectDisposedException.ThrowIf(attempt.State == SyncState.Closed, this);
+            if (attempt.Connection is { } connection)
+            {
+                (asked, checkpoint) = (connection, asked == connection ? checkpoint : connection.Checkpoint());
+                Standing standing = connection.Conversation.Standing;
+                if (standing.Checkpoint >= checkpoint && standing.Problems is [var problem, ..])
+                    throw new SyncException(problem);
+                if (standing.Checkpoint >= checkpoint)
+                    return;
+            }
+
+            if (attempt.Failures != before.Failures && attempt.LastProblem is { Kind: not SyncProblemKind.Unreachable } refusal)
+                throw new SyncException(refusal);
+            await change.WaitAsync(cancellation).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Closes the connection. What was not yet sent stays in the database, for the next link.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        if (!_running.IsCompleted)
+            await _stopping.CancelAsync().ConfigureAwait(false);
+        await _running.ConfigureAwait(false);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Sync with {Peer} stopped, and will be tried again. {Problem}")]
+    private static partial void Interrupted(ILogger logger, string peer, SyncProblem problem);
+
+    [LoggerMessage(LogLevel.Warning, "Sync with {Peer} goes on without one chain. {Problem}")]
+    private static partial void HeldUp(ILogger logger, string peer, SyncProblem problem);
+
+    private async Task RunAsync(bool joining, CancellationToken stopping)
+    {
+        for (int failures = 0; !stopping.IsCancellationRequested; failures++)
+        {
+            Task retryNow = _retryNow.Next;
+            Publish(_attempt with { State = SyncState.Connecting });
+            SyncProblem? problem = await ConverseAsync(joining, stopping).ConfigureAwait(false);
+            (Attempt attempt, SyncStatus status) = (_attempt, Status);
+            Publish(new Attempt(SyncState.Waiting, status.Sent, status.Received, problem, attempt.Failures + 1));
+            if (problem is not null && problem != attempt.LastProblem)
+                Interrupted(_database.Options.Logger, _dialler.Name, problem);
+
+            // A peer that greets and then refuses is not well, and is backed away from like one that is down.
+            joining &= attempt.Connection?.Conversation.IsGreeted != true;
+            failures = attempt.Connection?.Conversation.IsGreeted == true && problem?.Kind == SyncProblemKind.Unreachable ? 0 : Math.Min(failures, 30);
+            TimeSpan delay = TimeSpan.FromTicks(Math.Min(FirstRetryDelay.Ticks << failures, _options.LongestRetryDelay.Ticks)) * (0.5 + (Random.Shared.NextDouble() / 2));
+            await Task.Delay(TimeSpan.FromTicks(Math.Min(delay.Ticks, FirstRetryDelay.Ticks)), _database.Options.Clock, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await retryNow.WaitAsync(delay, _database.Options.Clock, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        Publish(_attempt with { State = SyncState.Closed, LastProblem = null });
+    }
+
+    private async Task<SyncProblem?> ConverseAsync(bool joining, CancellationToken stopping)
+    {
+        try
+        {
+            using ClientWebSocket socket = await _dialler.DialAsync(stopping).ConfigureAwait(false);
+            var conversation = new Conversation(_database, new SyncRole(IsServer: false) { WillMerge = _options.Merge, IsJoining = joining });
+            conversation.ChainHeld += problem => HeldUp(_database.Options.Logger, _dialler.Name, problem);
+            var connection = new Connection(_database, conversation, socket, _changed.Raise);
+            Publish(_attempt with { Connection = connection });
+            return await connection.RunAsync(stopping).ConfigureAwait(false);
+        }
+        catch (Exception error) when (error is VarveException or OperationCanceledException or ObjectDisposedException)
+        {
+            return stopping.IsCancellationRequested ? null : (error as SyncException)?.Problem ?? new SyncProblem(SyncProblemKind.Storage, error.Message);
+        }
+    }
+
+    private void Publish(Attempt attempt)
+    {
+        _attempt = attempt;
+        _changed.Raise();
+    }
+
+    /// <summary>The connection under way, if any, and what the earlier ones left behind.</summary>
+    private sealed record Attempt(SyncState State, long Sent = 0, long Received = 0, SyncProblem? LastProblem = null, long Failures = 0)
+    {
+        public Connection? Connection { get; init; }
+
+        public SyncStatus Status => Connection?.Conversation is { IsGreeted: true, Standing: var now }
+            ? new SyncStatus { State = now.IsCaughtUp ? SyncState.Synced : SyncState.Syncing, Sent = Sent + now.Sent, Received = Received + now.Received, Remaining = now.Remaining, Problems = now.Problems }
+            : new SyncStatus { State = State, Sent = Sent, Received = Received, Problems = LastProblem is null ? [] : [LastProblem] };
+    }
+}

@@ -1,0 +1,22 @@
+using System.Net.WebSockets;
+
+namespace Varve;
+
+/// <summary>How to connect to a peer. Every setting has a default.</summary>
+public sealed record SyncOptions
+{
+    /// <summary>What the server knows this client by. Over <c>ws://</c> it travels in the clear.</summary>
+    public string? Token { get; init; }
+
+    /// <summary>Joins the server's database for good, even if this replica has data of another.</summary>
+    public bool Merge { get; init; }
+
+    /// <summary>The longest wait between attempts to connect. Waits double up to this, with jitter. The default is 30 seconds.</summary>
+    public TimeSpan LongestRetryDelay { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>Adjusts each socket before it connects: its proxy, headers or trusted certificates.</summary>
+    public Action<ClientWebSocketOptions>? ConfigureSocket { get; init; }
+
+    /// <summary>Leaves the token out.</summary>
+    public override string ToString() => nameof(SyncOptions);
+}

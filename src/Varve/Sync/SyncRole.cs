@@ -1,0 +1,18 @@
+namespace Varve.Sync;
+
+/// <summary>What one side of a connection is, and allows.</summary>
+/// <param name="IsServer">Whether it was connected to. It matters only for whose uid stands.</param>
+internal sealed record SyncRole(bool IsServer)
+{
+    /// <summary>Whether it refuses the peer's bundles.</summary>
+    public bool ReadOnly { get; init; }
+
+    /// <summary>Whether a client joins the server's database even with data of its own.</summary>
+    public bool WillMerge { get; init; }
+
+    /// <summary>Whether a client was empty when it set out to connect. What it has written since belongs to the server's database.</summary>
+    public bool IsJoining { get; init; }
+
+    /// <summary>Names the only chains to send, if not all.</summary>
+    public Braid? Braid { get; init; }
+}
