@@ -8,7 +8,7 @@ namespace Varve.Cli.Commands;
 internal static class SyncCommands
 {
     // A peer that was never reached is likely a wrong address; one that went away is likely to come back.
-    private const int SecondsToReach = 3, SecondsToReturn = 60;
+    private const int SecondsToReach = 3, SecondsToReturn = 60, FruitlessConnections = 5;
 
     public static Command Sync(Terminal terminal)
     {
@@ -59,15 +59,19 @@ internal static class SyncCommands
     {
         Task synced = link.WaitUntilSyncedAsync();
         (bool answered, long heardAt) = (false, Stopwatch.GetTimestamp());
+        (bool connected, int fruitless, (long Received, long Remaining) best) = (false, 0, (0, long.MaxValue));
         while (await Task.WhenAny(synced, Task.Delay(50)) != synced)
         {
             SyncStatus status = link.Status;
-            if (status.State is SyncState.Syncing or SyncState.Synced)
+            bool wasConnected = connected;
+            if (connected = status.State is SyncState.Syncing or SyncState.Synced)
             {
+                fruitless = status.Received > best.Received || status.Remaining < best.Remaining ? 0 : fruitless + (wasConnected ? 0 : 1);
+                best = (status.Received, Math.Min(status.Remaining, best.Remaining));
                 (answered, heardAt) = (true, Stopwatch.GetTimestamp());
                 progress?.Report((status.Sent + status.Received) / (status.Sent + status.Received + status.Remaining + 1.0));
             }
-            else if (status.Problems is [var problem, ..] && Stopwatch.GetElapsedTime(heardAt).TotalSeconds >= (retrySeconds ?? (answered ? SecondsToReturn : SecondsToReach)))
+            else if (status.Problems is [var problem, ..] && (fruitless >= FruitlessConnections || Stopwatch.GetElapsedTime(heardAt).TotalSeconds >= (retrySeconds ?? (answered ? SecondsToReturn : SecondsToReach))))
             {
                 throw new CommandException($"{problem.Message} Nothing is lost; sync again when the server is up.");
             }

@@ -93,13 +93,13 @@ internal sealed class BundleDraft(BundleId id)
         else if (subject.Pair is { } pair)
         {
             int start = _changes.Begin(Wire.Entry.Pair);
-            WriteMuid(Wire.Pair.Left, pair.Left);
-            WriteMuid(Wire.Pair.Right, pair.Right);
+            WriteMuid(Wire.Pair.Left, pair.Left, isSubject: true);
+            WriteMuid(Wire.Pair.Right, pair.Right, isSubject: true);
             _changes.End(start);
         }
         else if (subject.Address is { } address)
         {
-            WriteMuid(Wire.Entry.Describing, address);
+            WriteMuid(Wire.Entry.Describing, address, isSubject: true);
         }
     }
 
@@ -110,15 +110,16 @@ internal sealed class BundleDraft(BundleId id)
         WriteMuid(Wire.Change.Target, container);
     }
 
-    private void WriteMuid(uint tag, Muid muid)
+    private void WriteMuid(uint tag, Muid muid, bool isSubject = false)
     {
         if (!muid.IsWritable)
             throw new VarveException($"{muid} is not the address of anything, so it cannot be stored.");
 
+        // Gink's Python peer takes a subject's address as it is written, without filling in the bundle's own parts.
         int start = _changes.Begin(tag);
-        if (muid.Timestamp != Id.Timestamp)
+        if (isSubject || muid.Timestamp != Id.Timestamp)
             _changes.Signed(Wire.Muid.Timestamp, muid.Timestamp == Muid.TimestampMask ? -1 : muid.Timestamp);
-        if (muid.Medallion != Id.Medallion)
+        if (isSubject || muid.Medallion != Id.Medallion)
             _changes.Signed(Wire.Muid.Medallion, muid.Medallion == Muid.MedallionMask ? -1 : muid.Medallion);
         _changes.Signed(Wire.Muid.Offset, muid.Offset);
         _changes.End(start);

@@ -29,6 +29,15 @@ public sealed class BundleTests : Sandbox
             (chain[i].ChainStart, chain[i].Previous, chain[i].PriorHash)));
     }
 
+    [Fact]
+    public void A_subjects_address_is_written_in_full_as_Gink_needs()
+    {
+        Database db = Open();
+        Vertex member = db.Transact(() => Vertex.Create(db) is var vertex && db.Global<Group>().Add(vertex) && db.Global<PairSet>().Add(new Pair(vertex, vertex)) ? vertex : null!);
+        IList<ChangeMessage> changes = PlainModel.Parse(BundlesOf(db)[^1]).Changes;
+        Assert.All([changes[1].Entry.Describing, changes[2].Entry.Pair.Left, changes[2].Entry.Pair.Right], address => Assert.Equal(ForeignChain.Address(member), address));
+    }
+
     // docs/format.md lists the same vectors, which were worked out from its recipe by a separate program.
     [Fact]
     public void Derived_addresses_never_change()
