@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Net;
+using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Builder;
@@ -42,6 +43,7 @@ internal static class ServeCommand
             if (!IPAddress.IsLoopback(address.Address) && options is { Token: null, ReadOnlyToken: null } && !parsed.GetValue(noToken))
                 throw new CommandException($"Anyone who can reach {address.Address} could read and write the database. Pass --token, or --allow-anonymous if that is what you want.", wrongUsage: true);
             HttpsConnectionAdapterOptions? tls = Tls(parsed.GetValue(certificate), parsed.GetValue(certificateKey));
+            RequireUsable(options, address);
 
             using Database database = options.ReadOnly || parsed.GetValue(braid) is not null ? command.Edit(parsed) : Database.Open(command.FileOf(parsed), terminal.Options);
             Serve(database, options with { Braid = parsed.GetValue(braid) is { } path ? BraidAt(database, path) : null }, address, tls, terminal);
@@ -73,6 +75,27 @@ internal static class ServeCommand
         terminal.Line($"Serving {Path.GetFileName(database.Path)} at {app.Urls.First().Replace("http", "ws", StringComparison.Ordinal)}/");
         terminal.Out.Flush();
         app.WaitForShutdown();
+    }
+
+    // Checked before the file is made, so that a failure leaves none.
+    private static void RequireUsable(SyncEndpointOptions options, IPEndPoint address)
+    {
+        if (new[] { options.Token, options.ReadOnlyToken }.Any(token => token is not null && (token.Length == 0 || token != token.Trim())))
+            throw new CommandException("A token is blank, or begins or ends with a space. Give a real one, or leave the option out.", wrongUsage: true);
+        try
+        {
+            _ = new Gatekeeper(options);
+            using var trial = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            trial.Bind(address);
+        }
+        catch (ArgumentException error)
+        {
+            throw new CommandException(error.Message, wrongUsage: true);
+        }
+        catch (SocketException error)
+        {
+            throw new CommandException($"Cannot listen on {address}: {error.Message}. Choose another --port or --host.");
+        }
     }
 
     private static IPEndPoint Address(string? host, int port) => new(

@@ -8,6 +8,9 @@ internal sealed class BraidFilter(Braid braid)
     private Header? _read;
     private bool _everRead;
 
+    /// <summary>Whether the limits last given are those of the log that a reader sees.</summary>
+    public bool IsCurrentIn(Reader reader) => Header.Find(reader, braid.Binding.Id) == _read;
+
     /// <summary>Its chains and their limits, or null if they are as they were when last asked.</summary>
     public Dictionary<ChainId, Timestamp>? IfChanged()
     {

@@ -6,7 +6,9 @@ namespace Varve.Sync;
 /// <summary>Carries one conversation over one WebSocket. Reading, storing and sending each go at their own pace.</summary>
 internal sealed class Connection(Database database, Conversation conversation, WebSocket webSocket, Action progressed)
 {
-    private static readonly TimeSpan GreetingTimeout = TimeSpan.FromSeconds(30), FarewellTimeout = TimeSpan.FromSeconds(2), ClockCheck = TimeSpan.FromSeconds(1);
+    public static readonly TimeSpan GreetingTimeout = TimeSpan.FromSeconds(30);
+
+    private static readonly TimeSpan FarewellTimeout = TimeSpan.FromSeconds(2), ClockCheck = TimeSpan.FromSeconds(1);
 
     private readonly MessageSocket _socket = new(webSocket, conversation.TakesBundles);
     private readonly Backlog _backlog = new();
@@ -20,6 +22,16 @@ internal sealed class Connection(Database database, Conversation conversation, W
         long number = conversation.Checkpoint();
         _mayHaveMoreToSend.Raise();
         return number;
+    }
+
+    public static SyncException NoGreeting() => new(SyncProblemKind.Unreachable, "The peer sent no greeting in 30 seconds.");
+
+    /// <inheritdoc cref="Conversation.EndIfUnsent"/>
+    public bool EndIfUnsent()
+    {
+        bool ends = conversation.EndIfUnsent();
+        _mayHaveMoreToSend.Raise();
+        return ends;
     }
 
     /// <summary>Runs until it is stopped or something ends it. Gives what did, or null if it was stopped.</summary>
@@ -62,7 +74,7 @@ internal sealed class Connection(Database database, Conversation conversation, W
     {
         await Task.Delay(GreetingTimeout, database.Options.Clock, winding).ConfigureAwait(false);
         if (!conversation.IsGreeted)
-            throw new SyncException(SyncProblemKind.Unreachable, "The peer sent no greeting in 30 seconds.");
+            throw NoGreeting();
         await Task.Delay(Timeout.Infinite, winding).ConfigureAwait(false);
     }
 

@@ -33,6 +33,7 @@ internal sealed class Conversation
     private SyncMessage.Hello? _peer;
     private Guid _uid;
     private bool _hasPeersBacklog;
+    private volatile bool _isOutdated;
     private long _sent, _received, _toSend, _toReceive;
 
     public Conversation(Database database, SyncRole role)
@@ -41,7 +42,8 @@ internal sealed class Conversation
         _filter = role.Braid is null ? null : new BraidFilter(role.Braid);
         Dictionary<ChainId, Timestamp>? limits = _filter?.IfChanged();
         using Reader reader = database.Reads.Read(out LogState state);
-        _self = new Introduction(_uid = Meta.Uid(reader), state.Commits == 0 || role.IsJoining, role.WillMerge || role.IsJoining);
+        bool joins = (_uid = Meta.Uid(reader)) == role.JoiningAs;
+        _self = new Introduction(_uid, state.Commits == 0 || joins, role.WillMerge || joins);
         _outbox = new Outbox(state, Report);
         if (limits is not null)
             _outbox.LimitTo(limits);
@@ -89,6 +91,12 @@ internal sealed class Conversation
             return _checkpoints.Ask(state.Position);
     }
 
+    /// <summary>
+    /// Ends the connection if it has called commits unsent, and says whether it did. A read-only server may have got them
+    /// another way since, and only a new greeting tells.
+    /// </summary>
+    public bool EndIfUnsent() => Standing.Problems.Any(problem => problem.Kind == SyncProblemKind.ReadOnly) && (_isOutdated = true);
+
     /// <summary>Takes in messages, in order. What came before a bad one is kept.</summary>
     public void Receive(IEnumerable<byte[]> messages)
     {
@@ -120,6 +128,8 @@ internal sealed class Conversation
     {
         if (_inbox.DueAt <= _database.Reads.Wall)
             throw Inbox.StartAgain("A bundle that was dated ahead is now due.");
+        if (_isOutdated)
+            throw Inbox.StartAgain("The server is asked again what it has.");
         Dictionary<ChainId, Timestamp>? limits = IsGreeted ? _filter?.IfChanged() : null;
         lock (_gate)
         {
@@ -237,11 +247,15 @@ internal sealed class Conversation
             _outbox.Requeue(reader);
         }
 
+        // The braid has changed again, or a read-only server has yet to say what it holds outside its braid. Either ends in another call.
+        if (_filter?.IsCurrentIn(reader) == false || (_peer!.ReadOnly && PeerIsVarve && !_hasPeersBacklog))
+            return [];
+
         _outbox.LookAhead(reader);
         var bundles = new List<byte[]>();
         for (long bytes = 0; bytes < SendBytes && _outbox.Take(reader) is { } message; bytes += message.Length)
             bundles.Add(message);
-        if (_peer!.ReadOnly && bundles.Count > 0)
+        if (_peer.ReadOnly && bundles.Count > 0)
         {
             _outbox.LimitTo([]);
             _outbox.Unacknowledged().ForEach(unsent => _outbox.Hold(unsent.Chain));

@@ -23,7 +23,10 @@ public static class DatabaseSync
     /// beside the file. Snapshots from the first stranded commit on cease to be valid, so nothing else should be using it.
     /// </summary>
     /// <param name="database">The replica that gives way.</param>
-    /// <param name="peer">The replica whose side of a fork stands. Its whole history is read, and none of it stored.</param>
+    /// <param name="peer">
+    /// The replica whose side of a fork stands, and that may already have some of the commits made again. Its whole history
+    /// is read, and none of it stored. Leave it out only if no other replica holds the stranded commits.
+    /// </param>
     /// <param name="options">How to connect to it.</param>
     /// <param name="cancellation">Stops the reading.</param>
     public static async Task<Repair> RepairAsync(this Database database, Uri? peer = null, SyncOptions? options = null, CancellationToken cancellation = default)
@@ -37,9 +40,14 @@ public static class DatabaseSync
             try
             {
                 await socket.SendAsync([ForkSurvey.Greeting], cancellation).ConfigureAwait(false);
-                while (survey.Hear(await socket.ReceiveAsync(cancellation).ConfigureAwait(false) ?? throw new WebSocketException("The peer closed the connection.")))
-                    cancellation.ThrowIfCancellationRequested();
+                byte[]? message = await socket.ReceiveAsync(cancellation).AsTask().WaitAsync(Connection.GreetingTimeout, database.Options.Clock, cancellation).ConfigureAwait(false);
+                while (survey.Hear(message ?? throw new WebSocketException("The peer closed the connection.")))
+                    message = await socket.ReceiveAsync(cancellation).ConfigureAwait(false);
                 await socket.CloseAsync(null, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+            catch (TimeoutException)
+            {
+                throw Connection.NoGreeting();
             }
             catch (WebSocketException error)
             {

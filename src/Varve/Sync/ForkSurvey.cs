@@ -32,7 +32,18 @@ internal sealed class ForkSurvey(Database database)
     /// <summary>Whether the other side of a fork used the same timestamp, and so the same addresses.</summary>
     public bool IsTaken(BundleId bundle) => _taken.Contains((bundle.Medallion, bundle.Timestamp));
 
-    /// <summary>The timestamp of the peer's bundle that stands in for this one, if another replica has already repaired it.</summary>
+    /// <summary>Notes this replica's own earlier repairs, whose originals a third replica may have handed back.</summary>
+    public void HearOwnLog(Reader reader)
+    {
+        using Cursor rows = reader.Open(Table.Log, []);
+        for (bool more = rows.First(); more; more = rows.Next())
+        {
+            if (LogRow.At(rows) is { HasBundle: true } row && BundleHeader.Read(row.Bundle) is { Restates.Length: Crypto.HashSize } header)
+                _restated.TryAdd(header.Restates.ToArray(), header.Id.Timestamp);
+        }
+    }
+
+    /// <summary>The timestamp of the bundle that stands in for this one, if it has already been repaired.</summary>
     public long? RestatedAt(Bundle bundle) => _restated.TryGetValue(bundle.Hash, out long timestamp) ? timestamp : null;
 
     private void Compare(Bundle theirs)

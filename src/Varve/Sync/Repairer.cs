@@ -43,6 +43,7 @@ internal sealed class Repairer(Database database, ForkSurvey survey)
     {
         if (FirstStranded(reader) is not { } cut)
             return 0;
+        survey.HearOwnLog(reader);
         (LogState state, List<Removed> removed) = Truncate(reader, cut);
         foreach (Removed sound in removed.Where(row => !IsStranded(row.Bundle.Id)))
             state = Indexer.Record(reader, state, sound.Bundle, Math.Min(sound.Time, _wall), sound.Decrypted);

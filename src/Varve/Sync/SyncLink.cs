@@ -28,10 +28,10 @@ public sealed partial class SyncLink : IAsyncDisposable
         if (database.Options.ReadOnly)
             throw new NotSupportedException("The database was opened read-only, so it could not store what it receives. Open it without ReadOnly.");
         (_database, _options, _dialler) = (database, options, new Dialler(url, options));
-        bool wasEmpty = database.Snapshot().Number == 0;
+        Guid? emptyAs = database.Reads.Read(null, (reader, _) => LogRow.LastState(reader).Commits == 0 ? Meta.Uid(reader) : default(Guid?));
         _stopping = CancellationTokenSource.CreateLinkedTokenSource(database.Closing);
         CancellationToken stopping = _stopping.Token;
-        _running = Task.Run(() => RunAsync(wasEmpty, stopping));
+        _running = Task.Run(() => RunAsync(emptyAs, stopping));
     }
 
     /// <summary>How it stands now.</summary>
@@ -60,6 +60,7 @@ public sealed partial class SyncLink : IAsyncDisposable
     {
         // Whatever went wrong before may have been put right, so only an attempt made from now on can fail this wait.
         Attempt before = _attempt;
+        Connection? outdated = before.Connection?.EndIfUnsent() == true ? before.Connection : null;
         _retryNow.Raise();
         (Connection? asked, long checkpoint) = (null, 0);
         while (true)
@@ -67,7 +68,7 @@ public sealed partial class SyncLink : IAsyncDisposable
             Task change = _changed.Next;
             Attempt attempt = _attempt;
             ObjectDisposedException.ThrowIf(attempt.State == SyncState.Closed, this);
-            if (attempt.Connection is { } connection)
+            if (attempt.Connection is { } connection && connection != outdated)
             {
                 (asked, checkpoint) = (connection, asked == connection ? checkpoint : connection.Checkpoint());
                 Standing standing = connection.Conversation.Standing;
@@ -97,7 +98,7 @@ public sealed partial class SyncLink : IAsyncDisposable
     [LoggerMessage(LogLevel.Warning, "Sync with {Peer} goes on without one chain. {Problem}")]
     private static partial void HeldUp(ILogger logger, string peer, SyncProblem problem);
 
-    private async Task RunAsync(bool joining, CancellationToken stopping)
+    private async Task RunAsync(Guid? joining, CancellationToken stopping)
     {
         for (int failures = 0; !stopping.IsCancellationRequested; failures++)
         {
@@ -110,7 +111,7 @@ public sealed partial class SyncLink : IAsyncDisposable
                 Interrupted(_database.Options.Logger, _dialler.Name, problem);
 
             // A peer that greets and then refuses is not well, and is backed away from like one that is down.
-            joining &= attempt.Connection?.Conversation.IsGreeted != true;
+            joining = attempt.Connection?.Conversation.IsGreeted == true ? null : joining;
             failures = attempt.Connection?.Conversation.IsGreeted == true && problem?.Kind == SyncProblemKind.Unreachable ? 0 : Math.Min(failures, 30);
             TimeSpan delay = TimeSpan.FromTicks(Math.Min(FirstRetryDelay.Ticks << failures, _options.LongestRetryDelay.Ticks)) * (0.5 + (Random.Shared.NextDouble() / 2));
             await Task.Delay(TimeSpan.FromTicks(Math.Min(delay.Ticks, FirstRetryDelay.Ticks)), _database.Options.Clock, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -120,12 +121,12 @@ public sealed partial class SyncLink : IAsyncDisposable
         Publish(_attempt with { State = SyncState.Closed, LastProblem = null });
     }
 
-    private async Task<SyncProblem?> ConverseAsync(bool joining, CancellationToken stopping)
+    private async Task<SyncProblem?> ConverseAsync(Guid? joining, CancellationToken stopping)
     {
         try
         {
             using ClientWebSocket socket = await _dialler.DialAsync(stopping).ConfigureAwait(false);
-            var conversation = new Conversation(_database, new SyncRole(IsServer: false) { WillMerge = _options.Merge, IsJoining = joining });
+            var conversation = new Conversation(_database, new SyncRole(IsServer: false) { WillMerge = _options.Merge, JoiningAs = joining });
             conversation.ChainHeld += problem => HeldUp(_database.Options.Logger, _dialler.Name, problem);
             var connection = new Connection(_database, conversation, socket, _changed.Raise);
             Publish(_attempt with { Connection = connection });

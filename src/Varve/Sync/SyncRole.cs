@@ -10,8 +10,11 @@ internal sealed record SyncRole(bool IsServer)
     /// <summary>Whether a client joins the server's database even with data of its own.</summary>
     public bool WillMerge { get; init; }
 
-    /// <summary>Whether a client was empty when it set out to connect. What it has written since belongs to the server's database.</summary>
-    public bool IsJoining { get; init; }
+    /// <summary>
+    /// The uid of a client that was empty when it set out to connect. What it has written since belongs to the server's
+    /// database, unless it has taken another uid meanwhile, and with it another database's data.
+    /// </summary>
+    public Guid? JoiningAs { get; init; }
 
     /// <summary>Names the only chains to send, if not all.</summary>
     public Braid? Braid { get; init; }

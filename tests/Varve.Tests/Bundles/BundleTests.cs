@@ -34,7 +34,7 @@ public sealed class BundleTests : Sandbox
     {
         Database db = Open();
         Vertex member = db.Transact(() => Vertex.Create(db) is var vertex && db.Global<Group>().Add(vertex) && db.Global<PairSet>().Add(new Pair(vertex, vertex)) ? vertex : null!);
-        IList<ChangeMessage> changes = PlainModel.Parse(BundlesOf(db)[^1]).Changes;
+        ChangeMessage[] changes = [.. PlainModel.Parse(BundlesOf(db)[^1]).Changes];
         Assert.All([changes[1].Entry.Describing, changes[2].Entry.Pair.Left, changes[2].Entry.Pair.Right], address => Assert.Equal(ForeignChain.Address(member), address));
     }
 

@@ -47,6 +47,21 @@ public sealed class LinkTests : Sandbox
     }
 
     [Fact]
+    public async Task A_read_only_link_stops_failing_once_the_server_has_the_commits_by_another_way()
+    {
+        (Database server, Database client) = (Open(), Open());
+        await using SyncLink link = client.Connect(Own(new Hosted(server, new SyncEndpointOptions { ReadOnly = true })).Url);
+        await SyncedAsync(link);
+        client.Root["mine"] = 1;
+        Assert.Equal(SyncProblemKind.ReadOnly, (await Assert.ThrowsAsync<SyncException>(() => SyncedAsync(link))).Problem.Kind);
+        Assert.Equal(SyncProblemKind.ReadOnly, (await Assert.ThrowsAsync<SyncException>(() => SyncedAsync(link))).Problem.Kind);
+
+        server.ImportLog(LogOf(client));
+        await SyncedAsync(link);
+        Assert.Empty(link.Status.Problems);
+    }
+
+    [Fact]
     public async Task What_another_process_writes_to_the_servers_file_is_passed_on()
     {
         (Database server, Database client) = (Open("shared.varve"), Open());

@@ -146,6 +146,43 @@ public sealed class ConversationTests : Sandbox
     }
 
     [Fact]
+    public void A_chain_that_left_a_read_only_servers_braid_is_not_called_unsent()
+    {
+        (Database client, Database server) = Pair();
+        server.Root["once served"] = 1;
+        Line.Sync(client, server);
+
+        var line = new Line(client, server, new SyncRole(IsServer: true) { Braid = Braid.Create(server, []), ReadOnly = true });
+        line.Step(1, most: 1);
+        Assert.Empty(line.Settle().Problems);
+    }
+
+    [Fact]
+    public void Limits_that_were_read_before_a_braid_changed_are_known_to_be_stale()
+    {
+        Database server = Open();
+        var braid = Braid.Create(server, []);
+        var filter = new BraidFilter(braid);
+        filter.IfChanged();
+        Assert.True(server.Reads.Read(null, (reader, _) => filter.IsCurrentIn(reader)));
+
+        braid[server.Log().First().Chain] = Timestamp.Never;
+        Assert.False(server.Reads.Read(null, (reader, _) => filter.IsCurrentIn(reader)));
+    }
+
+    [Fact]
+    public void A_client_that_set_out_empty_joins_only_the_first_database_it_meets()
+    {
+        (Database client, Database first, Database second) = (Open(), Open(), Open());
+        var joining = new SyncRole(IsServer: false) { JoiningAs = client.Uid };
+        client.Root["client"] = first.Root["first"] = second.Root["second"] = 1;
+
+        new Line(client, first, clientRole: joining).Settle();
+        Assert.Equal(SyncProblemKind.DifferentDatabase, Assert.Throws<SyncException>(new Line(client, second, clientRole: joining).Settle).Problem.Kind);
+        Assert.Equal(["client", "first", "second"], first.Root.Keys.Concat(second.Root.Keys));
+    }
+
+    [Fact]
     public void A_bundle_from_the_future_holds_its_chain_alone_and_arrives_when_its_time_comes()
     {
         (Database honest, Database server) = Pair();

@@ -49,6 +49,24 @@ public sealed class RepairTests : Sandbox
         Assert.Equal<Value>(["ours 2", "ours 1", "added by the follower"], (Sequence)follower.Root["ours"]);
     }
 
+    [Fact]
+    public void Originals_that_come_back_after_a_repair_are_not_made_again_a_second_time()
+    {
+        (Database restored, Database server) = Fork(Options, sameTimestamps: false);
+        Database follower = Open();
+        Line.Sync(follower, restored);
+        Line.Repair(restored, server);
+        Line.Sync(restored, follower);
+
+        foreach (Database db in new[] { restored, follower })
+        {
+            Line.Repair(db, server);
+            Assert.Empty(Line.Sync(db, server).Problems);
+        }
+
+        Assert.All([server, restored, follower], db => Assert.Equal(11m, db.Named<Accumulator>("sum").Total));
+    }
+
     [Theory, MemberData(nameof(Backings))]
     public async Task Writes_dated_2099_move_no_clock_and_get_through_after_a_repair(Backing backing)
     {

@@ -9,7 +9,7 @@ internal sealed partial class ChainWriter(string identity, EncryptionKey? encryp
 {
     private SigningKey? _key;
     private ChainTip? _tip;
-    private bool _lookedForRecord;
+    private bool _lookedForRecord, _warnedOfClearText;
     private long _abandonedUpTo;
 
     /// <summary>The id that the next bundle will have.</summary>
@@ -36,6 +36,8 @@ internal sealed partial class ChainWriter(string identity, EncryptionKey? encryp
     {
         if (encryption is null && Decryptions.Any(reader))
             throw new VarveException("This database's changes are encrypted, and it was opened without a key, so this one would travel in the clear. Open it with its key.");
+        if (encryption is null && !_warnedOfClearText && (_warnedOfClearText = Decryptions.AnyWaiting(reader)))
+            WroteInTheClear(logger);
         if (_tip is null || _key is null)
         {
             _key = SigningKey.Create();
@@ -69,6 +71,10 @@ internal sealed partial class ChainWriter(string identity, EncryptionKey? encryp
 
     [LoggerMessage(LogLevel.Warning, "The writer's record could not be used, so each run will start a chain of its own.")]
     private static partial void RecordFailed(ILogger logger, Exception error);
+
+    // It is no refusal, since a relay keeps its braid in commits of its own.
+    [LoggerMessage(LogLevel.Warning, "This database holds encrypted commits and was opened without a key, so this commit is not encrypted, and will travel in the clear if it is synced.")]
+    private static partial void WroteInTheClear(ILogger logger);
 
     // The log ends elsewhere if a flush failed, or if a clone of this machine has extended the chain.
     private void ForgetChainUnlessOurs(Reader reader)
