@@ -21,7 +21,7 @@ try
     var run = new Run(folder.FullName, args.Contains("--quick") ? 100_000 : 1_000_000, chosen);
     Result[] results =
     [
-        .. KeyValueWorkloads.Measure(run).Concat(HistoryWorkloads.Measure(run)).Concat(SyncWorkloads.Measure(run))
+        .. KeyValueWorkloads.Measure(run).Concat(HistoryWorkloads.Measure(run)).Concat(SyncWorkloads.Measure(run)).Concat(GraphWorkloads.Measure(run))
             .Where(result => run.Wants(result.Workload)).OrderBy(result => Array.FindIndex(Target.All, target => target.Workload == result.Workload)),
     ];
     Console.WriteLine(args.Contains("--json") ? JsonSerializer.Serialize(results, JsonSerializerOptions.Web) : Target.Table(results));

@@ -2,30 +2,25 @@ using Microsoft.Data.Sqlite;
 
 namespace Varve.Benchmarks;
 
-/// <summary>What a .NET developer would build instead: every version of every key in one SQLite table, tuned for speed but durable.</summary>
+/// <summary>What a .NET developer would build instead: every version of every key in one SQLite table.</summary>
 internal sealed class SqliteHistory : IDisposable
 {
     private readonly string _path;
-    private readonly SqliteConnection _connection;
+    private readonly SqliteDatabase _sqlite;
     private readonly SqliteCommand _insert, _read, _readPast, _scan, _begin, _commit;
     private readonly Lock _writing = new();
 
     public SqliteHistory(string path)
     {
         _path = path;
-        _connection = new SqliteConnection($"Data Source={path};Pooling=False");
-        _connection.Open();
-        Execute("""
-            PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -2000000; PRAGMA mmap_size = 2000000000;
-            CREATE TABLE history (key TEXT, time INTEGER, value BLOB, PRIMARY KEY (key, time DESC)) WITHOUT ROWID;
-            """);
-        _insert = Prepare("INSERT INTO history VALUES ($key, $time, $value)", "$key", "$time", "$value");
-        _read = Prepare("SELECT value FROM history WHERE key = $key ORDER BY time DESC LIMIT 1", "$key");
-        _readPast = Prepare("SELECT value FROM history WHERE key = $key AND time < $time ORDER BY time DESC LIMIT 1", "$key", "$time");
+        _sqlite = new SqliteDatabase(path, "CREATE TABLE history (key TEXT, time INTEGER, value BLOB, PRIMARY KEY (key, time DESC)) WITHOUT ROWID;");
+        _insert = _sqlite.Prepare("INSERT INTO history VALUES ($key, $time, $value)", "$key", "$time", "$value");
+        _read = _sqlite.Prepare("SELECT value FROM history WHERE key = $key ORDER BY time DESC LIMIT 1", "$key");
+        _readPast = _sqlite.Prepare("SELECT value FROM history WHERE key = $key AND time < $time ORDER BY time DESC LIMIT 1", "$key", "$time");
 
         // Walking the primary key and skipping older versions here is quicker than GROUP BY.
-        _scan = Prepare("SELECT key, value FROM history ORDER BY key, time DESC");
-        (_begin, _commit) = (Prepare("BEGIN IMMEDIATE"), Prepare("COMMIT"));
+        _scan = _sqlite.Prepare("SELECT key, value FROM history ORDER BY key, time DESC");
+        (_begin, _commit) = (_sqlite.Prepare("BEGIN IMMEDIATE"), _sqlite.Prepare("COMMIT"));
     }
 
     /// <summary>The time of the last commit.</summary>
@@ -34,7 +29,7 @@ internal sealed class SqliteHistory : IDisposable
     /// <summary>The file's size once the write-ahead log is folded into it.</summary>
     public long SettledSize()
     {
-        Execute("PRAGMA wal_checkpoint(TRUNCATE)");
+        _sqlite.Execute("PRAGMA wal_checkpoint(TRUNCATE)");
         return new FileInfo(_path).Length;
     }
 
@@ -80,21 +75,5 @@ internal sealed class SqliteHistory : IDisposable
         }
     }
 
-    public void Dispose() => _connection.Dispose();
-
-    private void Execute(string sql)
-    {
-        using SqliteCommand command = _connection.CreateCommand();
-        command.CommandText = sql;
-        command.ExecuteNonQuery();
-    }
-
-    private SqliteCommand Prepare(string sql, params string[] parameters)
-    {
-        SqliteCommand command = _connection.CreateCommand();
-        command.CommandText = sql;
-        command.Parameters.AddRange(parameters.Select(name => new SqliteParameter { ParameterName = name }));
-        command.Prepare();
-        return command;
-    }
+    public void Dispose() => _sqlite.Dispose();
 }

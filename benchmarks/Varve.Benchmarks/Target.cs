@@ -23,6 +23,9 @@ internal sealed record Target(string Workload, string Peer, double Reach, double
         new("deep-history", "no overwrites", 0.7, 1),
         new("queue", "no removals", 0.7, 1),
         new("catch-up", "signatures", 0.8, 1.6),
+        new("graph-load", "SQLite", 0.5, 2),
+        new("two-hop", "SQLite", 1.5, 5),
+        new("two-hop-past", "SQLite", 1.5, 5),
     ];
 
     public static string Table(IEnumerable<Result> results) => string.Join('\n', results

@@ -43,7 +43,7 @@ internal static class VarveCommand
             new HelpOption("--help", "-h") { Recursive = true }, new VersionOption(),
             ValueCommands.Set(terminal), ValueCommands.Get(terminal), ValueCommands.Delete(terminal),
             LogCommand.Create(terminal), DiffCommand.Create(terminal), BlameCommand.Create(terminal), ValueCommands.Reset(terminal),
-            ImportCommand.Create(terminal), FileCommands.Export(terminal),
+            ImportCommand.Create(terminal), FileCommands.Export(terminal), GraphCommands.Schema(terminal), GraphCommands.Show(terminal),
             FileCommands.Verify(terminal), FileCommands.Reindex(terminal), FileCommands.Backup(terminal),
             ServeCommand.Create(terminal), SyncCommands.Sync(terminal), SyncCommands.Repair(terminal), KeyCommands.NewKey(terminal), KeyCommands.Unlock(terminal),
             DemoCommand.Create(terminal),

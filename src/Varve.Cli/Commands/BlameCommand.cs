@@ -16,12 +16,10 @@ internal static class BlameCommand
             (KeyPath where, Moment moment) = (path(parsed), asOf(parsed));
             using Database database = command.Read(parsed);
             KeyMap root = DatabaseCommand.RootAt(database, moment);
-            if (!root.Path(where).TryGet(out Value value))
-                throw DatabaseCommand.NothingAt(where, moment);
-
-            IEnumerable<(KeyPath Path, Value? Value, Commit Commit)> lines = PathSteps.ContainerIn(value) is { } container
-                ? container.Blame().Select((entry, index) => (PathOf(container, entry.Subject, index), entry.Value, entry.Commit))
-                : [(where, value, WriterOf(root, where))];
+            IEnumerable<(KeyPath Path, Value? Value, Commit Commit)> lines = GraphPath.In(database, moment, where)?.Blame()
+                ?? (root.Path(where).TryGet(out Value value) ? Lines(root, where, value) : throw DatabaseCommand.NothingAt(where, moment));
+            if (where.Count == 0)
+                lines = lines.Concat(GraphPath.Everything(database, moment).Blame());
             if (parsed.GetValue(asJson))
             {
                 terminal.JsonArray(lines, (json, line) =>
@@ -37,11 +35,13 @@ internal static class BlameCommand
             terminal.Table(
                 ["Path", "Value", "Time", "Author", "Comment"],
                 lines.Select(line => new[] { line.Path.ToString(), Shown.Cut(Shown.Value(line.Value)), Shown.Time(line.Commit.Timestamp, terminal), line.Commit.Identity, line.Commit.Comment ?? "" }));
-
-            KeyPath PathOf(Container parent, Subject subject, int index) => [.. where, parent is Sequence ? (Key)index : subject.Key ?? subject.ToString()];
         });
         return command;
     }
+
+    private static IEnumerable<(KeyPath, Value?, Commit)> Lines(KeyMap root, KeyPath where, Value value) => PathSteps.ContainerIn(value) is { } container
+        ? container.Blame().Select((entry, index) => (KeyPath.Create([.. where, container is Sequence ? (Key)index : entry.Subject.Key ?? entry.Subject.ToString()]), entry.Value, entry.Commit))
+        : [(where, value, WriterOf(root, where))];
 
     // A value inside a document was written with the entry that holds the document.
     private static Commit WriterOf(KeyMap root, KeyPath path)

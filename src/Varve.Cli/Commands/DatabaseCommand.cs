@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Varve.Graphs;
 
 namespace Varve.Cli.Commands;
 
@@ -29,6 +30,17 @@ internal sealed class DatabaseCommand : Command
         // A flag that could take a value would swallow a following 'true'.
         if (typeof(T) == typeof(bool))
             option.Arity = ArgumentArity.Zero;
+        if (option is Option<int?> number)
+        {
+            number.CustomParser = result =>
+            {
+                if (int.TryParse(result.Tokens[0].Value, System.Globalization.CultureInfo.InvariantCulture, out int whole))
+                    return whole;
+                result.AddError($"{name} takes a whole number, not '{result.Tokens[0].Value}'.");
+                return null;
+            };
+        }
+
         Add(option);
         return option;
     }
@@ -67,7 +79,7 @@ internal sealed class DatabaseCommand : Command
     public Database Edit(ParseResult parsed, bool audit = false)
     {
         Visit(parsed, audit).Dispose();
-        return Database.Open(FileOf(parsed), _terminal.Options);
+        return OpenToWrite(parsed);
     }
 
     /// <summary>Makes a change, and the file too if need be. It is first rehearsed in memory, so that a failure leaves no new file.</summary>
@@ -79,7 +91,7 @@ internal sealed class DatabaseCommand : Command
             change(rehearsal);
         }
 
-        using var database = Database.Open(FileOf(parsed), _terminal.Options);
+        using Database database = OpenToWrite(parsed);
         return change(database);
     }
 
@@ -91,6 +103,10 @@ internal sealed class DatabaseCommand : Command
 
     public static CommandException NothingAt(KeyPath path, Moment moment = default) =>
         new($"There is nothing at '{path}'{(moment == Moment.Now ? "" : $" as of {moment}")}. 'varve get' on a shorter path shows what is there.");
+
+    // Touching the graph is what holds commits to its data model.
+    private Database OpenToWrite(ParseResult parsed) =>
+        Database.Open(FileOf(parsed), _terminal.Options with { Logger = new TerminalLog(_terminal).CreateLogger(nameof(Varve)) }).Graph.Database;
 
     private Database Visit(ParseResult parsed, bool audit) =>
         Database.Open(FileOf(parsed), _terminal.Options with { ReadOnly = true, LeaveNoTrace = true, AuditOnOpen = audit });

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
 using Spectre.Console;
+using Varve.Bundles;
+using Varve.Graphs;
 
 namespace Varve.Cli.Commands;
 
@@ -17,25 +19,32 @@ internal static class DiffCommand
         {
             (Moment first, Moment second) = (MomentText.Parse(parsed.GetValue(from), terminal.Options.Clock), MomentText.Parse(parsed.GetValue(to), terminal.Options.Clock));
             using Database database = command.Read(parsed);
-            IEnumerable<Located> differences = Locate(DatabaseCommand.RootAt(database, first), DatabaseCommand.RootAt(database, second));
+            (KeyMap before, KeyMap after) = (DatabaseCommand.RootAt(database, first), DatabaseCommand.RootAt(database, second));
+            var graph = new GraphDiff(database.Graph, database.Reads.Pin(before.Binding.Past), database.Reads.Pin(after.Binding.Past));
+            IEnumerable<Located> differences = Locate(before, after, graph.Containers);
             if (parsed.GetValue(asJson))
             {
-                terminal.JsonArray(differences, WriteFields);
+                IEnumerable<Action<Utf8JsonWriter>> objects = differences.Select(difference => (Action<Utf8JsonWriter>)(json => WriteFields(json, difference)));
+                terminal.JsonArray(objects.Concat(graph.Lines().Select(line => (Action<Utf8JsonWriter>)line.WriteFields)), (json, write) => write(json));
                 return;
             }
 
             foreach (Located difference in differences)
                 WriteLine(terminal, difference);
+            foreach (GraphLine line in graph.Lines())
+                terminal.Line(line.ToString(), line.Kind switch { DifferenceKind.Added => Color.Green, DifferenceKind.Removed => Color.Red, _ => Color.Yellow });
         });
         return command;
     }
 
-    private static IEnumerable<Located> Locate(KeyMap before, KeyMap after)
+    private static IEnumerable<Located> Locate(KeyMap before, KeyMap after, HashSet<ContainerId> ofTheGraph)
     {
         (ContainerPaths then, ContainerPaths now) = (new(before), new(after));
         foreach (Difference difference in new Differ(before.Database, before.Database.Reads.Pin(before.Binding.Past), after.Database.Reads.Pin(after.Binding.Past)).All())
         {
             Container container = difference.Container;
+            if (ofTheGraph.Contains(container.Binding.Id))
+                continue;
             Muid? item = container is Sequence ? difference.Subject.Address : null;
             int? wasAt = item is null || difference.Kind is DifferenceKind.Added or DifferenceKind.Changed ? null : then.IndexOf(container, item.Value);
             int? isAt = item is null || difference.Kind == DifferenceKind.Removed ? null : now.IndexOf(container, item.Value);

@@ -8,10 +8,12 @@ internal static class ImportCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var command = new DatabaseCommand("import", "Load binlogs, a state export, JSON, JSON Lines or CSV. It all lands, or none does.", terminal);
+        var command = new DatabaseCommand("import", "Load binlogs, a state export, JSON, JSON Lines, CSV or Gremlin CSV. It all lands, or none does.", terminal);
         Argument<string[]> files = command.Takes<string[]>("FILE", "What to load, or - for standard input; the format is told from the content", ArgumentArity.OneOrMore);
         Option<string?> into = command.Offers<string?>("--into", "Where rows or an object go; rows are added to those already there", "PATH");
-        Option<string?> key = command.Offers<string?>("--key", "Store rows in a map, each under its value in this column", "COLUMN");
+        Option<string?> key = command.Offers<string?>("--key", "Store rows in a map, each under its value in this column; or update the entity that has that value", "COLUMN");
+        Option<string?> entity = command.Offers<string?>("--entity", "Make each row an entity of this type, with a field for each column", "TYPE");
+        Option<string[]> links = command.Offers<string[]>("--link", "Link a column's values to entities, found or made, as in cast=Actor.name; may be repeated", "COLUMN=TYPE.FIELD");
         Option<bool> replace = command.Offers<bool>("--replace", "Empty PATH first");
         Option<bool> text = command.Offers<bool>("--text", "Keep every CSV cell as text");
         Option<string?> encoding = command.Offers<string?>("--encoding", "The code page of a file that is not Unicode, such as windows-1252", "NAME");
@@ -25,6 +27,8 @@ internal static class ImportCommand
             {
                 Into = parsed.GetValue(into) is { } path ? (KeyPath)path : default(KeyPath?),
                 KeyColumn = parsed.GetValue(key),
+                Entity = parsed.GetValue(entity) is { } type ? ColumnLink.TypeNamed(type) : null,
+                Links = [.. (parsed.GetValue(links) ?? []).Select(ColumnLink.Parse)],
                 Replace = parsed.GetValue(replace),
                 AllText = parsed.GetValue(text),
                 Encoding = parsed.GetValue(encoding) is { } name ? TextDecoder.Named(name) : null,

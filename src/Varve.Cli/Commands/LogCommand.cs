@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Varve.Graphs;
 
 namespace Varve.Cli.Commands;
 
@@ -21,19 +22,29 @@ internal static class LogCommand
             using Database database = command.Read(parsed);
             Snapshot now = database.Snapshot();
             KeyPath where = path(parsed);
-            IEnumerable<Commit> commits = where.Count == 0 ? database.Log(now) : database.Root.At(now).Path(where).Log();
+            IEnumerable<Commit> commits = where.Count == 0 ? database.Log(now) : GraphPath.In(database, now, where)?.Log() ?? database.Root.At(now).Path(where).Log();
+            Graph? graph = database.Graph.Blueprint.Count > 0 ? database.Graph : null;
             if (where.Count > 0 && !commits.Any())
                 throw new CommandException($"There has never been anything at '{where}'. 'varve get' on a shorter path shows what is there.");
 
             if (parsed.GetValue(asJson))
             {
-                terminal.JsonArray(commits.Take(most), WriteFields);
+                terminal.JsonArray(commits.Take(most), (json, commit) =>
+                {
+                    WriteFields(json, commit);
+                    if (graph is not null)
+                        json.WriteString("graph", GraphDiff.Summary(graph, commit));
+                });
                 return;
             }
 
             terminal.Table(
-                ["Moment", "Time", "Author", "Changes", "Comment"],
-                commits.Take(most).Select(commit => new[] { $"-{now.Number - commit.After.Number}", Shown.Time(commit.Timestamp, terminal), commit.Identity, $"{commit.ChangeCount}", commit.Comment ?? "" }));
+                ["Moment", "Time", "Author", "Changes", "Comment", .. graph is null ? [] : (string[])["Graph"]],
+                commits.Take(most).Select(commit => (string[])
+                [
+                    $"-{now.Number - commit.After.Number}", Shown.Time(commit.Timestamp, terminal), commit.Identity, $"{commit.ChangeCount}", commit.Comment ?? "",
+                    .. graph is null ? [] : (string[])[GraphDiff.Summary(graph, commit)],
+                ]));
         });
         return command;
     }

@@ -3,7 +3,7 @@ namespace Varve.Cli.Importing;
 /// <summary>Reads CSV as people save it: it finds the separator and the header, and makes each row a document.</summary>
 internal static class CsvInput
 {
-    public static List<InputRow> Read(string text, ImportOptions options, Action<string> note)
+    public static (string[] Columns, List<InputRow> Rows) Read(string text, ImportOptions options, Action<string> note)
     {
         // Excel's own way to name the separator. Its line is kept, blank, so that the others keep their numbers.
         char? separator = options.Separator;
@@ -25,7 +25,7 @@ internal static class CsvInput
             throw new InvalidInputException($"'{records[0].Cells[0]}' could be a title, or the name of the only column. Pass --header-line 2 for the first, or --separator none for the second.", 1);
         if (records.Take(headerAt).FirstOrDefault(record => record.Filled > 0) is { } title)
             note($"took line {header.Line} as the header, and skipped '{Shown.Cut(title.Cells.First(cell => !string.IsNullOrWhiteSpace(cell)))}' above it. If that is wrong, pass --header-line.");
-        return ToDocuments(header, [.. records.Skip(headerAt + 1).Where(record => record.Filled > 0)], separator, options, note);
+        return ([.. header.Cells.Select(cell => cell.Trim())], ToDocuments(header, [.. records.Skip(headerAt + 1).Where(record => record.Filled > 0)], separator, options, note));
     }
 
     // One bare word directly above lines of text alone, of which the first looks no more like a header than the rest.
@@ -87,7 +87,7 @@ internal static class CsvInput
             note($"a column has no name on line {header.Line}, so it is '{unnamed.Name}'. If the names are on another line, pass --header-line.");
 
         var numbers = new CsvNumbers(columns, [.. rows.Select(row => row.Line)], separator, options, note);
-        Value[][] values = [.. columns.Select(column => (options.AllText ? null : numbers.TryRead(column)) ?? [.. column.Cells.Select(cell => (Value)cell)])];
+        Value[][] values = [.. columns.Select(column => (options.AllText || GremlinImport.Fits(header.Cells.Select(cell => cell.Trim()), options) ? null : numbers.TryRead(column)) ?? [.. column.Cells.Select(cell => (Value)cell)])];
         return [.. rows.Select((row, r) => new InputRow(Value.OwningDocument([.. columns.Select((column, c) => KeyValuePair.Create((Key)column.Name, values[c][r]))]), row.Line))];
     }
 

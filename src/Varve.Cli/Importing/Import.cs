@@ -1,4 +1,5 @@
 using Varve.Bundles;
+using Varve.Graphs;
 
 namespace Varve.Cli.Importing;
 
@@ -14,8 +15,10 @@ internal sealed class Import
         bool needsPath = files[0] is InputFile.Rows or InputFile.Fields;
         if (Array.Find(files, file => file.GetType() != files[0].GetType()) is { } odd)
             throw new CommandException($"'{files[0].Name}' and '{odd.Name}' hold different kinds of data. Import them one at a time.", wrongUsage: true);
-        if (needsPath && options.Into is null)
-            throw new CommandException($"Say where the data in '{files[0].Name}' should go, with --into PATH.", wrongUsage: true);
+        if (options.Entity is null ? options.Links.Count > 0 : options.Into is not null || options.Replace || files[0] is not InputFile.Rows)
+            throw new CommandException("--entity takes rows, and neither --into nor --replace; --link needs --entity.", wrongUsage: true);
+        if (needsPath && options is { Into: null, Entity: null })
+            throw new CommandException($"Say where the data in '{files[0].Name}' should go, with --into PATH or --entity TYPE.", wrongUsage: true);
         if (!needsPath && (options.Into is not null || options.KeyColumn is not null || options.Replace))
             throw new CommandException($"'{files[0].Name}' says itself where its data goes, so --into, --key and --replace do not apply.", wrongUsage: true);
     }
@@ -25,21 +28,11 @@ internal sealed class Import
     {
         InputFile.Log => $"Imported {Terminal.Counted(AddLogs(database), "new commit")}.",
         InputFile.State => $"Imported {Terminal.Counted(database.Transact(comment, () => AddStates(database)), "container")}.",
+        InputFile.Gremlin => database.Transact(comment, () => new GremlinImport(database.Graph).Add([.. _files.Cast<InputFile.Gremlin>()], progress)),
+        InputFile.Rows when _options.Entity is { } type => database.Transact(comment, () => new EntityImport(database.Graph, type, _options).Add(AllRows(), progress)),
         InputFile.Fields => $"Imported {Terminal.Counted(database.Transact(comment, () => AddFields(database)), "key")} into '{_options.Into}'.",
         _ => $"Imported {Terminal.Counted(database.Transact(comment, () => AddRows(database, progress)), "row")} into '{_options.Into}'.",
     };
-
-    private static T In<T>(InputFile file, long? line, Func<T> step)
-    {
-        try
-        {
-            return step();
-        }
-        catch (VarveException error) when (error is not DatabaseFileException)
-        {
-            throw InputFile.Fault(file.Name, line, error.Message);
-        }
-    }
 
     private long AddLogs(Database database)
     {
@@ -55,25 +48,27 @@ internal sealed class Import
         }
     }
 
-    private int AddStates(Database database) => _files.Cast<InputFile.State>().Sum(file => In(file, null, () => StateLoader.Load(database, file.Containers).Count));
+    private int AddStates(Database database) => _files.Cast<InputFile.State>().Sum(file => file.At(null, () => StateLoader.Load(database, file.Containers).Count));
 
     private int AddFields(Database database)
     {
         KeyMap map = Target<KeyMap>(database);
-        return _files.Cast<InputFile.Fields>().Sum(file => In(file, null, () =>
+        return _files.Cast<InputFile.Fields>().Sum(file => file.At(null, () =>
         {
             map.SetAll(file.Entries);
             return file.Entries.Length;
         }));
     }
 
+    private (InputFile File, InputRow Row)[] AllRows() => [.. _files.Cast<InputFile.Rows>().SelectMany(file => file.Items.Select(row => ((InputFile)file, row)))];
+
     private int AddRows(Database database, IProgress<double>? progress)
     {
-        (InputFile File, InputRow Row)[] rows = [.. _files.Cast<InputFile.Rows>().SelectMany(file => file.Items.Select(row => ((InputFile)file, row)))];
+        (InputFile File, InputRow Row)[] rows = AllRows();
         Action<int> add = _options.KeyColumn is { } column ? ByKey(Target<KeyMap>(database), column, rows) : InOrder(Target<Sequence>(database), rows);
         for (int i = 0; i < rows.Length; i++)
         {
-            In(rows[i].File, rows[i].Row.Line, () =>
+            rows[i].File.At(rows[i].Row.Line, () =>
             {
                 add(i);
                 return i;
@@ -96,11 +91,7 @@ internal sealed class Import
         return i =>
         {
             Value row = rows[i].Row.Value;
-            if (row.Kind != ValueKind.Document || !row.Fields.TryGetValue(column, out Value cell))
-                throw new VarveException($"The row has no column '{column}'{(row.Kind == ValueKind.Document ? $". It has: {Shown.Cut(string.Join(", ", row.Fields.Keys))}" : "")}.");
-            if (cell == Value.Null || cell == "")
-                throw new VarveException($"The row's '{column}' is empty, so it has no key.");
-
+            Value cell = rows[i].Row.KeyIn(column);
             Key key = Key.CanHold(cell) || cell.Kind is not (ValueKind.Integer or ValueKind.Float or ValueKind.Boolean) ? Key.FromValue(cell) : cell.ToString();
             if (!seen.TryAdd(key, i))
             {

@@ -1,4 +1,5 @@
 using System.Text;
+using Varve.Graphs;
 
 namespace Varve.Cli.Importing;
 
@@ -8,6 +9,10 @@ internal sealed record ImportOptions
     public KeyPath? Into { get; init; }
 
     public string? KeyColumn { get; init; }
+
+    public EntityType? Entity { get; init; }
+
+    public IReadOnlyList<ColumnLink> Links { get; init; } = [];
 
     public bool Replace { get; init; }
 

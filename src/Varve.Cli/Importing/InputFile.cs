@@ -3,7 +3,15 @@ using Varve.Bundles;
 namespace Varve.Cli.Importing;
 
 /// <summary>A row of an input, and the line it starts on.</summary>
-internal readonly record struct InputRow(Value Value, long Line);
+internal readonly record struct InputRow(Value Value, long Line)
+{
+    public Value KeyIn(string column)
+    {
+        if (Value.Kind != ValueKind.Document || !Value.Fields.TryGetValue(column, out Value cell))
+            throw new VarveException($"The row has no column '{column}'{(Value.Kind == ValueKind.Document ? $". It has: {Shown.Cut(string.Join(", ", Value.Fields.Keys))}" : "")}.");
+        return cell == Value.Null || cell == "" ? throw new VarveException($"The row's '{column}' is empty, so it has no key.") : cell;
+    }
+}
 
 /// <summary>A file to import, read whole and recognised by its content.</summary>
 internal abstract record InputFile
@@ -18,7 +26,11 @@ internal abstract record InputFile
 
     public string Name { get; private init; } = "";
 
-    public static InputFile Read(string name, ImportOptions options, Terminal terminal)
+    public static InputFile Read(string name, ImportOptions options, Terminal terminal) =>
+        Load(name, terminal, (shown, bytes) => Recognise(shown, bytes, options, note => terminal.Note($"{shown}: {note}")) with { Name = shown });
+
+    /// <summary>Reads a file or standard input, and names it in any failure to parse it.</summary>
+    public static T Load<T>(string name, Terminal terminal, Func<string, byte[], T> parse)
     {
         if (name != "-" && !File.Exists(name))
             throw new CommandException(Directory.Exists(name) ? $"'{name}' is a folder. Name the files in it." : $"There is no file '{name}'. Check the path.");
@@ -28,7 +40,7 @@ internal abstract record InputFile
         name = file is null ? "standard input" : name;
         try
         {
-            return Recognise(name, bytes, options, note => terminal.Note($"{name}: {note}")) with { Name = name };
+            return parse(name, bytes);
         }
         catch (VarveException error)
         {
@@ -44,6 +56,19 @@ internal abstract record InputFile
     }
 
     public static CommandException Fault(string name, long? line, string problem) => new($"{name}{(line is null ? "" : $", line {line}")}: {problem}");
+
+    /// <summary>Runs a step, and blames its failure on a line of this file.</summary>
+    public T At<T>(long? line, Func<T> step)
+    {
+        try
+        {
+            return step();
+        }
+        catch (VarveException error) when (error is not DatabaseFileException)
+        {
+            throw Fault(Name, line, error.Message);
+        }
+    }
 
     private static InputFile Recognise(string name, byte[] bytes, ImportOptions options, Action<string> note)
     {
@@ -63,9 +88,10 @@ internal abstract record InputFile
             throw new InvalidInputException("The file is empty, so there is nothing to import.");
 
         string extension = Path.GetExtension(name).ToLowerInvariant();
-        return options.Separator is null && JsonInput.Resembles(text, extension)
-            ? JsonInput.Read(text, oneObjectIsARow: options.KeyColumn is not null || extension is ".jsonl" or ".ndjson")
-            : new Rows(CsvInput.Read(text, options, note));
+        if (options.Separator is null && JsonInput.Resembles(text, extension))
+            return JsonInput.Read(text, oneObjectIsARow: options.KeyColumn is not null || options.Entity is not null || extension is ".jsonl" or ".ndjson");
+        (string[] columns, List<InputRow> rows) = CsvInput.Read(text, options, note);
+        return GremlinImport.Fits(columns, options) ? new Gremlin(columns, rows) : new Rows(rows);
     }
 
     // Data copied out of Markdown. The opening line is kept, blank, so that the others keep their numbers.
@@ -79,4 +105,6 @@ internal abstract record InputFile
     public sealed record Fields(KeyValuePair<Key, Value>[] Entries) : InputFile;
 
     public sealed record Rows(List<InputRow> Items) : InputFile;
+
+    public sealed record Gremlin(string[] Columns, List<InputRow> Items) : InputFile;
 }

@@ -157,7 +157,8 @@ public sealed class Database : IDisposable
     /// Calls a handler for each later commit, from this process, another or a peer, until the result is disposed.
     /// Calls come in order, one at a time, on the thread pool, and may write. A handler that throws is logged and kept.
     /// </summary>
-    public IDisposable Subscribe(Action<Commit> handler) => new Subscription(this, handler ?? throw new ArgumentNullException(nameof(handler)));
+    public IDisposable Subscribe(Action<Commit> handler) =>
+        new Subscription<Commit>(stop => WatchAsync(Snapshot(), stop), handler ?? throw new ArgumentNullException(nameof(handler)), Options.Logger);
 
     /// <summary>Every commit after a snapshot, in order, waiting for new ones until cancelled or the database is disposed.</summary>
     public IAsyncEnumerable<Commit> WatchAsync(Snapshot after, CancellationToken cancellation = default)

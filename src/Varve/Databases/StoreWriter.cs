@@ -23,6 +23,9 @@ internal sealed partial class StoreWriter : IDisposable
         _chain = new ChainWriter(identity, options.Keys is [var first, ..] ? first : null, records, options.SeededRandom, options.Logger);
     }
 
+    /// <summary>Sees each transaction just before it is signed, and may refuse it by throwing.</summary>
+    public Action<Transaction>? Validator { get; set; }
+
     private Store Store => _reads.Store;
 
     /// <summary>Runs Varve's own code, which fails before its first change or not at all.</summary>
@@ -124,7 +127,13 @@ internal sealed partial class StoreWriter : IDisposable
     {
         if (comment is not null && Utf8Text.ByteCount(comment) > Limits.CommentBytes)
             throw Limits.CommentTooLong("The comment");
-        return batch => Transaction.Run(batch, _chain, _reads.Wall, comment, transaction => AmbientTransactions.Within(transaction, body));
+        return batch => Transaction.Run(batch, _chain, _reads.Wall, comment, transaction => AmbientTransactions.Within(transaction, _ =>
+        {
+            T result = body(transaction);
+            if (transaction.ChangeCount > 0)
+                Validator?.Invoke(transaction);
+            return result;
+        }));
     }
 
     private void Admit()

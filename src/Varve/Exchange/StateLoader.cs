@@ -26,12 +26,29 @@ internal sealed class StateLoader(Database database, Transaction transaction)
         List<ListedContainer> replaced = [.. listed.Where(container => container.Id.Kind.IsOrdered() && !AlreadyHolds(container))];
         foreach (ListedContainer container in replaced.Where(container => Reads.Entries(null, container.Id, null, withDelayed: true).Any()))
             transaction.Clear(container.Id);
-        foreach ((int ahead, StoredEntry item) in replaced.SelectMany(container => container.Entries).Index().Where(item => item.Item.Subject.Address is not null))
-            _newAddresses[item.Id] = transaction.AddressAhead(ahead);
+        List<(Muid Old, Muid New)> lasting = AssignEdgeAddresses(replaced, listed);
         replaced.ForEach(WriteItems);
+        Dictionary<Muid, Value?> originals = listed.Where(container => container.Id == LastingEdges.Originals).SelectMany(container => container.Entries).DistinctBy(entry => entry.Id).ToDictionary(entry => entry.Id, entry => entry.Value);
+        lasting.ForEach(edge => transaction.Put(LastingEdges.StandsFor(edge.New, originals.GetValueOrDefault(edge.Old) is { Kind: ValueKind.Reference } first ? (Muid)first : edge.Old)));
 
         listed.ForEach(container => WriteRest(container, new Binding(database, container.Id).Open()));
         return listed.ConvertAll(container => new Binding(database, container.Id).Open());
+    }
+
+    // Gives the edges that keep their identity; references to the others will follow them.
+    private List<(Muid Old, Muid New)> AssignEdgeAddresses(List<ListedContainer> replaced, List<ListedContainer> all)
+    {
+        HashSet<Muid> lastingVerbs = [.. all.Where(container => container.Id == LastingEdges.Verbs).SelectMany(container => container.Entries).Select(entry => entry.Id)];
+        var lasting = new List<(Muid, Muid)>();
+        foreach ((int ahead, (Muid verb, StoredEntry item)) in replaced.SelectMany(container => container.Entries.Select(item => (container.Id.Address, item))).Index())
+        {
+            if (item.Subject.Address is not null && lastingVerbs.Contains(verb))
+                lasting.Add((item.Id, transaction.AddressAhead(ahead)));
+            else if (item.Subject.Address is not null)
+                _newAddresses[item.Id] = transaction.AddressAhead(ahead);
+        }
+
+        return lasting;
     }
 
     private bool AlreadyHolds(ListedContainer container)

@@ -44,7 +44,7 @@ internal sealed class Resetter
         // Verbs go first, so that the rest know which edges were restored.
         foreach ((ContainerId id, HashSet<Subject>? subjects) in containers.OrderBy(container => container.Id.Kind != ContainerKind.Verb))
         {
-            if (_transaction.IsClosed(id.Address) || Reads.Read(_present, (reader, _) => Header.Find(reader, id)?.IsCurrentIn(_target) != false))
+            if (_transaction.IsClosed(id.Address) || id == LastingEdges.Originals || Reads.Read(_present, (reader, _) => Header.Find(reader, id)?.IsCurrentIn(_target) != false))
                 continue;
             (Container now, Container then) = (new Binding(_database, id, _present).Open(), new Binding(_database, id, _target).Open());
             if ((now, then) is (Vertex vertex, Vertex earlier))
@@ -85,6 +85,7 @@ internal sealed class Resetter
     {
         // Items at one position sort by who placed them last, so once one is placed anew, those after it must be too.
         (long Position, Stamp Placer) last = default;
+        bool lasting = container.Kind == ContainerKind.Verb && IsLasting(container);
         foreach ((StoredEntry? now, StoredEntry? then) in pairs)
         {
             if (then is null)
@@ -98,10 +99,16 @@ internal sealed class Resetter
             if (now is not null && !stands)
                 _transaction.Move(container, id, then.Position);
             last = (then.Position, stands ? now!.Placer : new Stamp(_transaction.AddressAhead(0), 0));
-            if (container.Kind == ContainerKind.Verb && id != then.Id)
+            if (lasting && now is null)
+                _transaction.Put(LastingEdges.StandsFor(id, Reads.Find(null, LastingEdges.Originals, then.Subject, null)?.Value is { Kind: ValueKind.Reference } first ? (Muid)first : then.Id));
+            else if (!lasting && container.Kind == ContainerKind.Verb && id != then.Id)
                 _originalEdges[id] = then.Id;
         }
     }
+
+    // Once listed, always: an earlier reset may have taken it off the list.
+    private bool IsLasting(ContainerId verb) =>
+        Reads.Read(_present, (reader, view) => KeyedRows.Versions(reader, RowKeys.Of(LastingEdges.Verbs, new Subject(verb.Address)), view, null, 1).Count > 0);
 
     private void DescribeRestoredEdges()
     {

@@ -26,8 +26,12 @@ internal sealed class TouchedSubjects
         }
 
         // An open transaction's changes are not in the log yet.
-        if (first.Offset != int.MaxValue || second.Offset != int.MaxValue)
-            found.AddWhole(reads.Containers(null).Where(id => reads.Read(null, (reader, _) => Header.Find(reader, id)?.LastCommit > Math.Min(logged, high - 1))));
+        if (high > logged && AmbientTransactions.On(reads.Store) is { } open)
+        {
+            using Reader reader = open.Read();
+            found.AddChanges(reader, open.Changes, open.Id);
+        }
+
         if (first.Now != second.Now)
             found.AddWhole(reads.Read(first, (reader, _) => Expiries.TimedContainers(reader)));
         return found._touched.OrderBy(pair => (pair.Key.Kind, pair.Key.Address)).Select(pair => (pair.Key, pair.Value));

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using Varve.Mapping;
 
@@ -62,11 +63,11 @@ public readonly struct Value : IEquatable<Value>
 
     /// <summary>Turns a record, class, collection or scalar into a value that <see cref="As"/> gives back exactly.</summary>
     /// <exception cref="MappingException">Something in it cannot be stored exactly.</exception>
-    public static Value From<T>(T source) => Converters.For(typeof(T)).Write(source, depth: 0);
+    public static Value From<[DynamicallyAccessedMembers(StoredTypes.Members)] T>(T source) => Converters.For(StoredTypes.Kept<T>()).Write(source, depth: 0);
 
     /// <summary>Turns this value into a record, class, collection or scalar.</summary>
     /// <exception cref="MappingException">The value does not fit the type.</exception>
-    public T As<T>() => (T)Converters.For(typeof(T)).Read(this)!;
+    public T As<[DynamicallyAccessedMembers(StoredTypes.Members)] T>() => (T)Converters.For(StoredTypes.Kept<T>()).Read(this)!;
 
     /// <summary>Reads the JSON that <see cref="ToJson"/> writes, or any other.</summary>
     /// <exception cref="InvalidInputException">The text is not JSON, or passes a limit.</exception>

@@ -7,6 +7,26 @@ namespace Varve.Tests;
 public sealed class SyncCommandTests : CommandSandbox
 {
     [Fact]
+    public void A_server_that_cannot_start_says_why_and_leaves_no_file()
+    {
+        using var taken = new System.Net.Sockets.TcpListener(IPAddress.Loopback, 0);
+        taken.Start();
+        Assert.Contains("Cannot listen", Fails(1, "serve", "--port", $"{((IPEndPoint)taken.LocalEndpoint).Port}"));
+        Assert.Contains("token is blank", Fails(2, "serve", "--port", "0", "--token", ""));
+        Assert.Contains("not an origin", Fails(2, "serve", "--port", "0", "--allow-origin", "foo"));
+        Assert.Contains("--port takes a whole number", Fails(2, "serve", "--port", "eighty"));
+    }
+
+    [Fact]
+    public void Writing_without_a_key_beside_encrypted_commits_warns_that_it_is_in_the_clear()
+    {
+        Database writer = Open(options: Options with { Keys = [EncryptionKey.Create()] });
+        writer.Root["secret"] = 1;
+        Ok("import", FileWith("log", LogOf(writer).ToArray()));
+        Assert.Contains("in the clear", Run("set", Db, "pin", "1234").Errors);
+    }
+
+    [Fact]
     public void The_films_sync_between_real_processes_surviving_a_kill_of_either_side()
     {
         // One commit for each film, so that there is a middle to be killed in.

@@ -1,4 +1,5 @@
 using Varve.Bundles;
+using Varve.Graphs;
 
 namespace Varve.Tests;
 
@@ -142,10 +143,13 @@ internal sealed class Simulation : IDisposable
             (Moment.Now, PlainModel.StateOf(bundles, _replicas[0].Db.Snapshot().Time.Microseconds)),
             .. _random.GetItems([0, .. times], 4).Select(time => time + _random.Next(2)).Select(time => ((Moment)new Timestamp(time), PlainModel.StateOf(bundles, time))),
         ];
+        List<string> GraphsOf(SimulatedReplica replica) => [.. expected[..2].SelectMany(moment => RandomGraph.Describe(replica.Db.Graph.At(moment.Moment)))];
+        List<string> graphs = GraphsOf(_replicas[0]);
         foreach (SimulatedReplica replica in _replicas)
         {
             Assert.Equal(bundles.Count, Sandbox.BundlesOf(replica.Db).Count);
             Array.ForEach(expected, moment => State.AssertEqual(moment.State, State.Of(replica.Db, moment.Moment)));
+            Assert.Equal(graphs, GraphsOf(replica));
             replica.Witnessed.ForEach(seen => State.AssertEqual(seen.State, State.Of(replica.Db, seen.Snapshot)));
         }
 

@@ -8,13 +8,22 @@ namespace Varve.Storage;
 /// </summary>
 internal sealed class Transaction
 {
+    private const int ChangesPerCheckpoint = 1024;
+
     private readonly Batch _batch;
     private readonly ChainWriter _writer;
     private readonly BundleDraft _draft;
     private Overlay _rows;
 
-    private Transaction(Batch batch, ChainWriter writer, BundleId id) =>
-        (_batch, _writer, _draft, _rows, Before) = (batch, writer, new BundleDraft(id), batch.Rows.Fork(), batch.State);
+    // Undoing part of the transaction starts from here and indexes again what stays, so succeeding costs nothing.
+    private (Overlay Rows, (int Count, int Length) Mark) _checkpoint;
+    private int _depth;
+
+    private Transaction(Batch batch, ChainWriter writer, BundleId id)
+    {
+        (_batch, _writer, _draft, Before) = (batch, writer, new BundleDraft(id), batch.State);
+        (_checkpoint, _rows) = ((batch.Rows, default), batch.Rows.Fork());
+    }
 
     public Store Store => _batch.Store;
 
@@ -24,6 +33,14 @@ internal sealed class Transaction
     public long Timestamp => _draft.Id.Timestamp;
 
     public int ChangeCount => _draft.Count;
+
+    public BundleId Id => _draft.Id;
+
+    /// <summary>A Bundle message of the changes so far.</summary>
+    public ReadOnlySpan<byte> Changes => _draft.Changes;
+
+    /// <summary>What a layer above has learnt about this transaction. It is dropped whenever a part is undone.</summary>
+    public object? Notes { get; set; }
 
     /// <summary>Whether it ended without a commit.</summary>
     public bool WasAbandoned { get; private set; }
@@ -68,17 +85,23 @@ internal sealed class Transaction
     /// <summary>Runs several steps so that, if one throws, none remains.</summary>
     public T Atomically<T>(Func<Transaction, T> steps)
     {
-        (Overlay rows, (int, int) mark) = (_rows, _draft.Mark);
-        _rows = rows.Fork();
+        if (_depth == 0 && _draft.Count - _checkpoint.Mark.Count > ChangesPerCheckpoint)
+            (_checkpoint, _rows) = ((_rows, _draft.Mark), _rows.Fork());
+        (int Count, int Length) mark = _draft.Mark;
+        _depth++;
         try
         {
             return steps(this);
         }
         catch
         {
-            (_rows, _draft.Mark) = (rows, mark);
-            _writer.Abandon(_draft.Id);
+            if (_draft.Count > mark.Count)
+                GoBackTo(mark);
             throw;
+        }
+        finally
+        {
+            _depth--;
         }
     }
 
@@ -114,6 +137,15 @@ internal sealed class Transaction
         }
 
         spared.ForEach(subject => Remove(container, subject));
+    }
+
+    private void GoBackTo((int Count, int Length) mark)
+    {
+        (_rows, _draft.Mark, Notes) = (_checkpoint.Rows.Fork(), mark, null);
+        _writer.Abandon(_draft.Id);
+        using Reader reader = Read();
+        for (var changes = new ChangeReader(_draft.Changes[_checkpoint.Mark.Length..], _draft.Id, _checkpoint.Mark.Count); changes.Next(out Change change);)
+            Indexer.Apply(reader, change, changes.Stamp, new Arrival(Before.Commits + 1, IsLate: false));
     }
 
     private Muid Index(ReadOnlySpan<byte> message)

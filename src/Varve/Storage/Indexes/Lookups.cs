@@ -67,22 +67,6 @@ internal static class Lookups
         return containers;
     }
 
-    /// <summary>Up to some number of the subjects for which a property has a value, starting beyond one.</summary>
-    public static List<Muid> SubjectsWith(Reader reader, ContainerId property, Value value, View view, Muid? after, int most)
-    {
-        var subjects = new List<Muid>();
-        byte[] prefix = SecondaryKeys.SubjectsWith(property.Address, value);
-        using var rows = new BothTables(reader, prefix, Header.Find(reader, property)?.IsCurrentIn(view) == false ? reader : null);
-        for (bool more = rows.Seek(after is { } last ? new RowBuilder().Bytes(prefix).Muid(last).Byte(0).Span : prefix); more && subjects.Count < most; more = rows.Next())
-        {
-            var subject = Muid.Read(rows.Key[prefix.Length..]);
-            if ((subjects.Count == 0 || subjects[^1] != subject) && Find(reader, property, new Subject(subject), view, null)?.Value is { } held && held == value)
-                subjects.Add(subject);
-        }
-
-        return subjects;
-    }
-
     /// <summary>The verbs that have ever had an edge at an end.</summary>
     public static List<Muid> VerbsAt(Reader reader, Muid end, bool outgoing)
     {

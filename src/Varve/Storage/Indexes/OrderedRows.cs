@@ -78,6 +78,10 @@ internal static class OrderedRows
         return found;
     }
 
+    /// <summary>The entry at an address as it was written, whatever has become of it, with the commit that brought it.</summary>
+    public static (StoredEntry Entry, long Commit)? FindEver(Reader reader, ContainerId container, Muid item) =>
+        Origins(reader, container, item) is [var (origin, row), ..] ? (StoredEntry.Of(new Subject(item), new Row(row), null), origin.Commit) : null;
+
     /// <summary>Whether two entries have this address, so that no movement can name one without the other.</summary>
     public static bool HasTwins(Reader reader, ContainerId container, Muid item) => Origins(reader, container, item).Count > 1;
 

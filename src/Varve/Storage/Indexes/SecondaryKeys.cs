@@ -10,7 +10,7 @@ namespace Varve.Storage;
 /// </summary>
 internal static class SecondaryKeys
 {
-    private const byte BySource = 0x81, ByTarget = 0x82, ByValue = 0x83;
+    private const byte BySource = 0x81, ByTarget = 0x82, ByValue = 0x83, Measured = 0x40;
     private const int LongestIndexed = 64;
 
     /// <summary>The end comes before the verb, so that all the edges of one vertex lie together.</summary>
@@ -18,20 +18,30 @@ internal static class SecondaryKeys
 
     public static byte[] EdgesAt(Muid end, bool outgoing, Muid verb) => new RowBuilder().Byte(outgoing ? BySource : ByTarget).Muid(end).Muid(verb).ToArray();
 
-    /// <summary>Equal values share this prefix, and unequal ones seldom do. Numbers, times and text keep their order.</summary>
+    /// <summary>Equal values share this prefix, and unequal ones seldom do. Those that have an order keep it.</summary>
     public static byte[] SubjectsWith(Muid property, Value value)
     {
         RowBuilder key = default;
-        key.Byte(ByValue).Muid(property).Byte((byte)(value.Kind == ValueKind.Float ? ValueKind.Integer : value.Kind));
-        if (value.Kind is ValueKind.Text or ValueKind.Bytes)
-        {
-            ReadOnlySpan<byte> start = value.Kind == ValueKind.Bytes ? value.Bytes.Span : Encoding.UTF8.GetBytes((string)value, 0, Math.Min(((string)value).Length, LongestIndexed + 1));
-            RowKeys.AppendEscaped(ref key, start[..Math.Min(start.Length, LongestIndexed)]);
-            if (start.Length < LongestIndexed)
-                return key.ToArray();
-        }
+        key.Byte(ByValue).Muid(property);
+        if (ValueOrder.PlaceOf(value) is { } place)
+            return key.Byte(Measured).Signed(Sortable(place.Rough)).ToArray();
+        key.Byte((byte)value.Kind);
+        if (value.Kind is not (ValueKind.Text or ValueKind.Bytes))
+            return key.Signed(Rank(value)).ToArray();
+        return AppendStart(ref key, value) ? key.ToArray() : key.Signed(Rank(value)).ToArray();
+    }
 
-        return key.Signed(Rank(value)).ToArray();
+    /// <summary>The prefix of every value that can be compared with this one, and within it the prefix of all that lie as near as the index can tell.</summary>
+    public static (byte[] Comparable, byte[] Near) Around(Muid property, Value value)
+    {
+        byte[] exact = SubjectsWith(property, value);
+        RowBuilder key = default;
+        key.Bytes(exact.AsSpan(0, 1 + Muid.Size + 1));
+        byte[] comparable = key.ToArray();
+        if (value.Kind != ValueKind.Text)
+            return (comparable, exact);
+        AppendStart(ref key, value);
+        return (comparable, key.ToArray());
     }
 
     /// <summary>The secondary rows of a primary one.</summary>
@@ -49,6 +59,14 @@ internal static class SecondaryKeys
             ([.. EdgesAt(row.Ends.Left, outgoing: true, container.Address), .. suffix], bytes),
             ([.. EdgesAt(row.Ends.Right, outgoing: false, container.Address), .. suffix], bytes),
         ];
+    }
+
+    // Says whether that was all of it.
+    private static bool AppendStart(ref RowBuilder key, Value value)
+    {
+        ReadOnlySpan<byte> start = value.Kind == ValueKind.Bytes ? value.Bytes.Span : Encoding.UTF8.GetBytes((string)value, 0, Math.Min(((string)value).Length, LongestIndexed + 1));
+        RowKeys.AppendEscaped(ref key, start[..Math.Min(start.Length, LongestIndexed)]);
+        return start.Length < LongestIndexed;
     }
 
     // Stable across runs, unlike GetHashCode, and blind to the order of fields, like Equals.

@@ -2,19 +2,31 @@ using System.Collections.Concurrent;
 using System.Collections.Frozen;
 using System.Collections.Immutable;
 using System.Collections.ObjectModel;
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 
 namespace Varve.Mapping;
 
 /// <summary>Maps dictionaries to documents, and other collections to lists.</summary>
+[UnconditionalSuppressMessage("Trimming", "IL2070", Justification = StoredTypes.TrimmingReason)]
+[UnconditionalSuppressMessage("Trimming", "IL2072", Justification = StoredTypes.TrimmingReason)]
+[UnconditionalSuppressMessage("Trimming", "IL2075", Justification = StoredTypes.TrimmingReason)]
 internal static class CollectionConverters
 {
-    /// <summary>A converter that can also refill a collection in place, for a property that has no setter.</summary>
-    public interface IRefills
+    /// <summary>What a collection's converter can do besides converting.</summary>
+    public interface ICollectionConverter
     {
+        Type ItemType { get; }
+
+        object Build(IEnumerable<object?> items);
+
+        /// <summary>Refills a collection in place, for a property that has no setter.</summary>
         bool TryRefill(object? collection, Value value);
     }
 
+    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(Lists<>))]
+    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(Memories<>))]
+    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(Dictionaries<,>))]
     public static Converter? TryCreate(Type type)
     {
         if (type.IsGenericType && (type.GetGenericTypeDefinition() == typeof(Memory<>) || type.GetGenericTypeDefinition() == typeof(ReadOnlyMemory<>)))
@@ -30,18 +42,15 @@ internal static class CollectionConverters
             faces.FirstOrDefault(face => face.IsGenericType && face.GetGenericTypeDefinition() == definition)?.GetGenericArguments();
     }
 
-    private abstract class Collections<TItem>(Type type) : Converter(type), IRefills
+    private abstract class Collections<TItem>(Type type) : Converter(type), ICollectionConverter
     {
         private readonly string? _extraState = RecordShape.StateBesideItems(type);
 
-        public bool TryRefill(object? collection, Value value)
-        {
-            if (collection is not ICollection<TItem> { IsReadOnly: false } target || value.Kind == ValueKind.Null)
-                return false;
-            target.Clear();
-            ReadItems(value).ForEach(target.Add);
-            return true;
-        }
+        public Type ItemType => typeof(TItem);
+
+        public bool TryRefill(object? collection, Value value) => value.Kind != ValueKind.Null && TryRefill(collection, ReadItems(value));
+
+        public object Build(IEnumerable<object?> items) => Build(items.Cast<TItem>().ToList());
 
         protected abstract List<TItem> ReadItems(Value value);
 
@@ -64,13 +73,22 @@ internal static class CollectionConverters
         {
             if (Type == typeof(ImmutableArray<TItem>) && value == Value.Document())
                 return default(ImmutableArray<TItem>);
-            if (Builder() is { } build)
-                return build(ReadItems(value));
-            object? collection = CanRefill ? Activator.CreateInstance(Type) : null;
-            return TryRefill(collection, value) ? collection : throw Unbuildable();
+            return Build(ReadItems(value));
         }
 
         protected bool Takes<T>() => Type.IsAssignableFrom(typeof(T));
+
+        private static bool TryRefill(object? collection, List<TItem> items)
+        {
+            if (collection is not ICollection<TItem> { IsReadOnly: false } target)
+                return false;
+            target.Clear();
+            items.ForEach(target.Add);
+            return true;
+        }
+
+        private object Build(List<TItem> items) => Builder()?.Invoke(items)
+            ?? (CanRefill && Activator.CreateInstance(Type) is { } collection && TryRefill(collection, items) ? collection : throw Unbuildable());
 
         private bool CanRefill => Type.IsAssignableTo(typeof(ICollection<TItem>)) && Type.GetConstructor([]) is not null;
 
@@ -83,12 +101,12 @@ internal static class CollectionConverters
         protected override Value WriteCore(object source, int depth) =>
             Converters.For(typeof(T[])).Write(source is Memory<T> memory ? memory.ToArray() : ((ReadOnlyMemory<T>)source).ToArray(), depth);
 
-        protected override object ReadCore(Value value) => Type == typeof(Memory<T>) ? (object)new Memory<T>(value.As<T[]>()) : new ReadOnlyMemory<T>(value.As<T[]>());
+        protected override object ReadCore(Value value) => Type == typeof(Memory<T>) ? (object)new Memory<T>(Converters.Read<T[]>(value)) : new ReadOnlyMemory<T>(Converters.Read<T[]>(value));
     }
 
     private sealed class Lists<T>(Type type) : Collections<T>(type)
     {
-        protected override List<T> ReadItems(Value value) => [.. value.Items.Select(item => item.As<T>())];
+        protected override List<T> ReadItems(Value value) => [.. value.Items.Select(Converters.Read<T>)];
 
         protected override Value WriteItems(IEnumerable<T> items, int depth) =>
             Value.OwningList([.. items.Select(item => Converters.For(typeof(T)).Write(item, depth + 1))]);
@@ -113,8 +131,8 @@ internal static class CollectionConverters
         where TKey : notnull
     {
         protected override List<KeyValuePair<TKey, TValue>> ReadItems(Value value) => value.Kind == ValueKind.List
-            ? [.. value.Items.Select(pair => KeyValuePair.Create(pair[0].As<TKey>(), pair[1].As<TValue>()))]
-            : [.. value.Fields.Select(field => KeyValuePair.Create(ReadKey(field.Key), field.Value.As<TValue>()))];
+            ? [.. value.Items.Select(pair => KeyValuePair.Create(Converters.Read<TKey>(pair[0]), Converters.Read<TValue>(pair[1])))]
+            : [.. value.Fields.Select(field => KeyValuePair.Create(ReadKey(field.Key), Converters.Read<TValue>(field.Value)))];
 
         // Keys that a document cannot have, such as Guids and records, make it a list of pairs.
         protected override Value WriteItems(IEnumerable<KeyValuePair<TKey, TValue>> items, int depth)
@@ -138,6 +156,6 @@ internal static class CollectionConverters
         private static TKey ReadKey(Key key) =>
             key.Kind == KeyKind.Text && typeof(TKey).IsPrimitive && typeof(TKey) != typeof(char)
                 ? (TKey)Convert.ChangeType((string)key, typeof(TKey), CultureInfo.InvariantCulture)
-                : key.ToValue().As<TKey>();
+                : Converters.Read<TKey>(key.ToValue());
     }
 }

@@ -34,6 +34,8 @@ internal static class Converters
 
     public static Converter For(Type type) => Known.GetOrAdd(type, Create);
 
+    public static T Read<T>(Value value) => (T)For(typeof(T)).Read(value)!;
+
     private static Converter Create(Type type)
     {
         if (Nullable.GetUnderlyingType(type) is { } underlying)

@@ -1,8 +1,10 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 
 namespace Varve.Mapping;
 
 /// <summary>Maps a record, class or struct to a document with a field for each member.</summary>
+[UnconditionalSuppressMessage("Trimming", "IL2072", Justification = StoredTypes.TrimmingReason)]
 internal sealed class RecordConverter(Type type) : Converter(type)
 {
     private readonly Lazy<RecordShape> _shape = new(() => RecordShape.Of(type), LazyThreadSafetyMode.PublicationOnly);
@@ -88,7 +90,7 @@ internal sealed class RecordConverter(Type type) : Converter(type)
             if (member.Set is not null && (member.IsPlain || member.HasSetter) && !Equals(member.Get(instance), arguments[parameter.Position]))
                 member.Set(instance, arguments[parameter.Position]);
         }
-        else if (member.HasSetter || converter is not CollectionConverters.IRefills collection || !collection.TryRefill(member.Get(instance), field))
+        else if (member.HasSetter || converter is not CollectionConverters.ICollectionConverter collection || !collection.TryRefill(member.Get(instance), field))
         {
             member.Set!(instance, converter.Read(field));
         }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Text.Json.Serialization;
@@ -18,6 +19,8 @@ internal sealed record RecordMember(string Name, string StoredName, Type Type, F
 }
 
 /// <summary>The members of a record or class that hold its state, and the constructor that rebuilds it.</summary>
+[UnconditionalSuppressMessage("Trimming", "IL2070", Justification = StoredTypes.TrimmingReason)]
+[UnconditionalSuppressMessage("Trimming", "IL2075", Justification = StoredTypes.TrimmingReason)]
 internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Constructor)
 {
     private const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
@@ -28,6 +31,7 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
             throw new MappingException(type, null, $"{MappingException.NameOf(type)} is abstract, so it could not be rebuilt. Declare a concrete type.");
         if (type.IsPointer || type.IsArray || IsOpaqueLibraryType(type))
             throw new MappingException(type, null, $"{MappingException.NameOf(type)} has no stored form. Convert it to data first, or mark the member [JsonIgnore].");
+        StoredTypes.RequireKept(type);
 
         RecordMember[] readable = [.. Lineage(type).SelectMany(Readable).DistinctBy(member => member.Name)];
         ConstructorInfo? constructor = ChooseConstructor(type, readable);

@@ -1,0 +1,218 @@
+using Varve.Bundles;
+using Varve.Storage;
+
+namespace Varve.Graphs;
+
+/// <summary>Writes atoms as ordinary changes. One serves a whole transaction, and remembers what it has checked there.</summary>
+internal sealed class Editor
+{
+    private readonly HashSet<(AtomType?, AtomType, AtomType?)> _declared = [];
+    private readonly HashSet<Uid> _alive = [];
+    private int _changesSeen;
+
+    private Editor(Graph graph, Transaction transaction) => (Graph, Transaction, Fields) = (graph, transaction, new FieldEditor(this));
+
+    public Graph Graph { get; }
+
+    public Transaction Transaction { get; }
+
+    public FieldEditor Fields { get; }
+
+    public static T Run<T>(Graph graph, Transaction transaction, Func<Editor, T> edit)
+    {
+        // What it remembers is void if anything else has written since.
+        if (transaction.Notes is not Editor editor || editor.Graph != graph || editor._changesSeen != transaction.ChangeCount)
+            transaction.Notes = editor = new Editor(graph, transaction);
+        T result = edit(editor);
+        editor._changesSeen = transaction.ChangeCount;
+        return result;
+    }
+
+    /// <summary>Makes an entity, attribute or value node: with a new address, or at one it already has by nature or from another database.</summary>
+    public Atom AddVertex(AtomType type, Muid? address = null)
+    {
+        if (type.Kind != AtomKind.ValueNode)
+            Declare(null, type, null);
+        if (address is { } given)
+            Transaction.Put(new Entry(new ContainerId(ContainerKind.Vertex, given)));
+        var atom = new Atom(Graph, new Uid(address ?? Transaction.Create(ContainerKind.Vertex).Address), type);
+        Transaction.Put(new Entry(type.Members, new Subject(atom.Uid.Start)));
+        _alive.Add(atom.Uid);
+        return atom;
+    }
+
+    public Atom AddAttribute(AttributeType type, Value value, Muid? address = null)
+    {
+        Atom attribute = AddVertex(type, address);
+        if (value != Value.Null)
+            Transaction.Put(new Entry(Addresses.Values, new Subject(attribute.Uid.Start)) { Value = Fitted(attribute, value) });
+        return attribute;
+    }
+
+    public Atom EnsureValueNode(Value value)
+    {
+        if (Graph.FindValueNode(value) is { } known)
+            return known;
+        Declare(null, AtomType.ValueNode, null);
+        Atom node = AddVertex(AtomType.ValueNode, Addresses.ValueNode(value));
+        Transaction.Put(new Entry(Addresses.Values, new Subject(node.Uid.Start)) { Value = value });
+        return node;
+    }
+
+    public Atom EnsureDelegate(BlueprintEntry entry)
+    {
+        foreach (AtomType? end in new[] { entry.Source, entry.Target })
+        {
+            if (end?.Kind is AtomKind.Entity or AtomKind.Attribute)
+                Declare(null, end, null);
+        }
+
+        Declare(entry.Source, entry.Type, entry.Target);
+        return new Atom(Graph, Uid.OfDelegate(entry.ToString()), AtomType.Delegate);
+    }
+
+    /// <summary>Adds an edge. One merged from another database brings its identity.</summary>
+    public Atom Relate(Atom source, RelationType type, Atom target, bool listed = false, Muid? identity = null)
+    {
+        var ends = new Pair(AttachTo(source), AttachTo(target));
+        (AtomType from, AtomType to) = (TypeNow(source), TypeNow(target));
+        Declare(from, type, to);
+        EdgeMarks marks = (listed ? EdgeMarks.Listed : 0) | (IsVertex(source, from) && IsVertex(target, to) ? 0 : EdgeMarks.OddEnd);
+        Muid edge = Transaction.Put(new Entry(type.Members, new Subject(ends)) { Value = marks == 0 ? default(Value?) : (int)marks });
+        if (identity is { } original)
+            Transaction.Put(LastingEdges.StandsFor(edge, original));
+        return new Atom(Graph, new Link(new Uid(identity ?? edge), type, source.Uid, target.Uid, marks));
+
+        static bool IsVertex(Atom atom, AtomType type) => atom.Uid.Steps is null && type.Kind is AtomKind.Entity or AtomKind.Attribute or AtomKind.ValueNode;
+    }
+
+    public void Assign(Atom attribute, Value value)
+    {
+        RequireAlive(attribute);
+        Value fitted = Fitted(attribute, value);
+        if (Graph.Read(slice => slice.ValueOf(attribute.Uid)).GetValueOrDefault() == fitted)
+            return;
+        if (attribute.Uid.FieldPart is var (owner, field, _))
+            Fields.Store(new Atom(Graph, owner), field, fitted);
+        else
+            Transaction.Put(new Entry(Addresses.Values, new Subject(attribute.Uid.Start)) { Value = fitted, Deletion = fitted == Value.Null });
+    }
+
+    public void Tag(Atom atom, string tag)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(tag);
+        RequireAlive(atom);
+        Value uid = atom.Uid.ToString();
+        if (Graph.Read(slice => slice.Entry(Addresses.Tags, new Subject((Key)tag))) != uid)
+            Transaction.Put(new Entry(Addresses.Tags, new Subject((Key)tag)) { Value = uid });
+    }
+
+    public void SetModel(string? text)
+    {
+        if (Graph.Read(slice => slice.Entry(Addresses.Model, default))?.ToString() != text)
+            Transaction.Put(text is null ? Entry.Void(Addresses.Model) : new Entry(Addresses.Model) { Value = text });
+    }
+
+    /// <summary>
+    /// Reading would hide the relations of an ended atom by itself. They are removed all the same, so that they cost later
+    /// reads nothing.
+    /// </summary>
+    public void Terminate(Atom atom)
+    {
+        RequireOurs(atom);
+        if (TypeNow(atom).Kind is not (AtomKind.Entity or AtomKind.Relation or AtomKind.Attribute))
+            throw new GraphException($"{atom} cannot be terminated: only entities, relations and attributes can.");
+
+        (List<Link> links, bool isVertex) = Graph.Read(slice => Cascade(slice, atom.Uid));
+        _alive.Clear();
+        if (isVertex)
+        {
+            Transaction.Put(new Entry(new ContainerId(ContainerKind.Vertex, atom.Uid.Start)) { Deletion = true });
+            Transaction.Remove(atom.Type.Members, new Subject(atom.Uid.Start));
+        }
+
+        HashSet<Uid> ending = [atom.Uid, .. links.Select(link => link.Id)];
+        links.ForEach(link => Remove(link, fromOrder: !ending.Contains(link.Source)));
+    }
+
+    /// <summary>The address to attach something to a live atom at.</summary>
+    public Muid AttachTo(Atom atom)
+    {
+        RequireAlive(atom);
+        Muid address = atom.Uid.Address;
+        if (atom.Uid.Steps is not null && !Graph.Read(slice => slice.Has(Addresses.Uids, new Subject(address))))
+            Transaction.Put(new Entry(Addresses.Uids, new Subject(address)) { Value = atom.Uid.ToString() });
+        return address;
+    }
+
+    /// <summary>A field's attribute takes its type from its value, which may have changed since the atom was seen.</summary>
+    public AtomType TypeNow(Atom atom) => atom.Uid.Steps is null ? atom.Type : new Atom(Graph, atom.Uid).Type;
+
+    /// <summary>Enters a type or a triple of types in the blueprint, if it is not there.</summary>
+    public void Declare(AtomType? source, AtomType type, AtomType? target)
+    {
+        if (!_declared.Add((source, type, target)))
+            return;
+        Include(Addresses.Blueprint, new Subject((Key)(source is null ? type.ToString() : $"{source} {type} {target}")));
+        if (type is RelationType)
+            Include(LastingEdges.Verbs, new Subject(type.Members.Address));
+    }
+
+    public void RequireAlive(Atom atom)
+    {
+        RequireOurs(atom);
+        if (!_alive.Contains(atom.Uid) && !Graph.Read(slice => slice.IsAlive(atom.Uid)))
+            throw new GraphException($"{atom} has ended, and cannot be linked, assigned or tagged. A reset can bring it back.");
+        _alive.Add(atom.Uid);
+    }
+
+    private static (List<Link> Links, bool IsVertex) Cascade(Slice slice, Uid start)
+    {
+        if (!slice.IsAlive(start))
+            return ([], false);
+        Link? own = start.FieldPart is var (owner, field, _) ? Link.OfField(owner, field) : slice.LinkOf(start);
+        List<Link> links = own is { } first ? [first] : [];
+        HashSet<Uid> seen = [.. links.Select(link => link.Id)];
+        Queue<Uid> ending = new(own is null ? [start] : []);
+        for (int next = 0; ending.Count > 0 || next < links.Count;)
+        {
+            if (ending.TryDequeue(out Uid atom))
+                links.AddRange(slice.Relations(atom, null, outgoing: true).Concat(slice.Relations(atom, null, outgoing: false)).Where(link => seen.Add(link.Id)));
+            else if (links[next++] is var link)
+                Array.ForEach<Uid>(link.IsField ? [link.Id, link.Target] : [link.Id], ending.Enqueue);
+        }
+
+        return (links, own is null);
+    }
+
+    private void Remove(Link link, bool fromOrder)
+    {
+        if (link.IsField)
+        {
+            Transaction.Remove(link.Type.Field, new Subject(link.Source.Address));
+            return;
+        }
+
+        Graph.Read(slice => slice.Edges.Find(link.Id.Start, link.Type)?.Live ?? []).ForEach(edge => Transaction.Remove(link.Type.Members, new Subject(edge)));
+        if (!fromOrder || !link.Marks.HasFlag(EdgeMarks.Listed))
+            return;
+        foreach ((Muid item, _) in Graph.Read(slice => slice.Edges.Order(link.Source.Address, link.Type)).Where(item => item.Relation == link.Id.Start))
+            Transaction.Remove(Addresses.Order(link.Source.Address, link.Type), new Subject(item));
+    }
+
+    private Value Fitted(Atom attribute, Value value) => TypeNow(attribute) is not AttributeType type
+        ? throw new GraphException($"{attribute} is not an attribute, and cannot be assigned. Set one of its fields.")
+        : value == Value.Null ? value : type.DataType.Fit(value) ?? throw new GraphException($"An attribute of the type {type} cannot hold {BasicTypes.Show(value)}.");
+
+    private void Include(ContainerId set, Subject member)
+    {
+        if (!Graph.Read(slice => slice.Has(set, member)))
+            Transaction.Put(new Entry(set, member));
+    }
+
+    private void RequireOurs(Atom atom)
+    {
+        if (atom.Graph.Database.Reads.Store != Graph.Database.Reads.Store)
+            throw new GraphException($"{atom} belongs to another database. Merge it first, with Transact.");
+    }
+}

@@ -1,0 +1,34 @@
+namespace Varve.Graphs;
+
+/// <summary>Narrows events to some atoms. A kind, a type and an atom each convert to one.</summary>
+public sealed class AtomFilter
+{
+    private readonly Func<Atom, bool> _matches;
+
+    private AtomFilter(Func<Atom, bool> matches) => _matches = matches;
+
+    /// <summary>Every atom.</summary>
+    public static AtomFilter Any { get; } = new(_ => true);
+
+    /// <summary>The atoms of a kind.</summary>
+    public static implicit operator AtomFilter(AtomKind kind) => new(atom => atom.Kind == kind);
+
+    /// <summary>The atoms of a type.</summary>
+    public static implicit operator AtomFilter(AtomType type) => new(atom => atom.Type == type);
+
+    /// <summary>One atom, from whatever moment it is seen.</summary>
+    public static implicit operator AtomFilter(Atom only) => new(atom => atom.Uid == only.Uid);
+
+    /// <summary>The relations of a type between such ends. For assignments, it is the attributes that such relations lead to.</summary>
+    public static AtomFilter Triple(AtomFilter source, RelationType type, AtomFilter target) => new(atom =>
+        atom.Type == type && source.Matches(atom.Source) && target.Matches(atom.Target))
+    {
+        Field = type,
+    };
+
+    private RelationType? Field { get; init; }
+
+    internal bool Matches(GraphEvent happened) => happened is Assigned && Field is not null ? happened.Target.InRelations(Field).Any(Matches) : Matches(happened.Target);
+
+    private bool Matches(Atom atom) => _matches(atom);
+}

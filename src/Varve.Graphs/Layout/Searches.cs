@@ -1,0 +1,110 @@
+using Varve.Bundles;
+using Varve.Storage;
+
+namespace Varve.Graphs;
+
+/// <summary>Finds atoms by type, by field value, and by the way between them.</summary>
+internal static class Searches
+{
+    /// <summary>The live atoms of a type, a page at a time. A relation comes with its link.</summary>
+    public static IEnumerable<(Uid Atom, Link? Link)> Instances(GraphState graph, View? past, AtomType type)
+    {
+        IEnumerable<(Uid, Link?)> stored = type is RelationType relation
+            ? Page<(Uid, Link?)>(graph, past, type.Members, (slice, _, in row) => slice.Edges.IfAlive(relation, row) is { } link && IsFirstOfItsKind(slice, link, row.Entry.Muid) ? (link.Id, link) : null)
+            : Page<(Uid, Link?)>(graph, past, type.Members, (_, suffix, in _) => (new Uid(Muid.Read(suffix)), null));
+        if (type is not (RelationType or AttributeType))
+            return stored;
+
+        // Single-valued fields show as relations and attributes too.
+        RelationType[] fields = type is RelationType only ? [only] : graph.Read(past, slice => slice.Catalog.RelationTypes);
+        return fields.SelectMany(field => Page<(Uid, Link?)>(graph, past, field.Field, (slice, suffix, in row) =>
+            (type is AttributeType && AttributeType.Of(row.ReadValue(null)) != type) || slice.UidAt(Muid.Read(suffix)) is var owner && !slice.IsAlive(owner) ? null
+            : Link.OfField(slice.UidAt(Muid.Read(suffix)), field) is var link && type is AttributeType ? (link.Target, null) : (link.Id, link))).Concat(stored);
+    }
+
+    /// <summary>The live atoms of a type that have a field whose value a search finds. One with several such values comes once for each.</summary>
+    public static IEnumerable<Uid> Owners(GraphState graph, View? past, AtomType type, RelationType field, Func<ContainerId, ValueSearch> search)
+    {
+        View view = graph.Database.Reads.Pin(past);
+        foreach (bool single in new[] { true, false })
+        {
+            IEnumerable<Uid> owners = graph.Database.Reads.Pages<Uid>(view, () =>
+            {
+                ValueSearch values = search(single ? field.Field : Addresses.Values);
+                return (reader, at, most, page) =>
+                {
+                    using var slice = new Slice(graph, reader, at, isPresent: false);
+                    return AddOwners(slice, type, field, values, single, Math.Max(most, 16), page);
+                };
+            });
+            foreach (Uid owner in owners)
+                yield return owner;
+        }
+    }
+
+    /// <summary>Adds the owners of up to some number of values, and says whether more may remain.</summary>
+    public static bool AddOwners(Slice slice, AtomType type, RelationType field, ValueSearch values, bool single, int most, List<Uid> owners)
+    {
+        // All free attributes share one index, which is not worth walking for a field that has never had one.
+        if (!single && Header.Find(slice.Reader, field.Members) is null)
+            return false;
+        var found = new List<Muid>();
+        bool more = values.Fill(slice.Reader, slice.View, most, found);
+        IEnumerable<Uid> holders = found.Select(slice.UidAt).Where(atom => slice.IsAlive(atom));
+        owners.AddRange((single ? holders : holders.SelectMany(attribute => slice.Relations(attribute, field, outgoing: false)).Select(link => link.Source))
+            .Where(owner => type is EntityType ? slice.Has(type.Members, new Subject(owner.Address)) : slice.TypeOf(owner) == type));
+        return more;
+    }
+
+    /// <summary>The relations along a shortest way from one atom to another, or null if there is none. It searches from both ends.</summary>
+    public static List<Link>? ShortestPath(Uid from, Uid to, bool directed, Func<Uid, bool, List<Link>> relationsAt)
+    {
+        Dictionary<Uid, Link?>[] reached = [new() { [from] = null }, new() { [to] = null }];
+        List<Uid>[] frontiers = [[from], [to]];
+        for (Uid? meeting = from == to ? from : null; frontiers[0].Count > 0 && frontiers[1].Count > 0 || meeting is not null;)
+        {
+            if (meeting is { } middle)
+                return [.. WayBack(reached[0], middle).Reverse(), .. WayBack(reached[1], middle)];
+
+            int side = frontiers[0].Count <= frontiers[1].Count ? 0 : 1;
+            var next = new List<Uid>();
+            foreach (Uid atom in frontiers[side].TakeWhile(_ => meeting is null))
+            {
+                foreach (Link link in directed ? relationsAt(atom, side == 0) : [.. relationsAt(atom, true), .. relationsAt(atom, false)])
+                {
+                    Uid far = link.Source == atom ? link.Target : link.Source;
+                    if (!reached[side].TryAdd(far, link))
+                        continue;
+                    next.Add(far);
+                    meeting ??= reached[1 - side].ContainsKey(far) ? far : null;
+                }
+            }
+
+            frontiers[side] = next;
+        }
+
+        return null;
+
+        static IEnumerable<Link> WayBack(Dictionary<Uid, Link?> reached, Uid atom)
+        {
+            for (; reached[atom] is { } link; atom = link.Source == atom ? link.Target : link.Source)
+                yield return link;
+        }
+    }
+
+    private delegate T? Pick<T>(Slice slice, ReadOnlySpan<byte> suffix, in Row row)
+        where T : struct;
+
+    private static bool IsFirstOfItsKind(Slice slice, Link link, Muid edge) => link.Id.Start == edge || slice.Edges.Find(link.Id.Start, link.Type)?.Live[0] == edge;
+
+    private static IEnumerable<T> Page<T>(GraphState graph, View? past, ContainerId container, Pick<T> pick)
+        where T : struct => graph.Database.Reads.Pages<T?>(past, () =>
+    {
+        RowRange? rest = new(container);
+        return (reader, view, most, page) =>
+        {
+            using var slice = new Slice(graph, reader, view, isPresent: false);
+            return (rest = RowBatches.Fill(reader, rest!, view, most, (suffix, in row) => pick(slice, suffix, row), page)) is not null;
+        };
+    }).OfType<T>();
+}

@@ -1,0 +1,66 @@
+using Varve.Bundles;
+using Varve.Storage;
+
+namespace Varve.Graphs;
+
+/// <summary>Checks one atom's fields against the rule of its type.</summary>
+internal static class RuleChecks
+{
+    /// <param name="slice">The graph to look at.</param>
+    /// <param name="rule">The rule of the atom's type.</param>
+    /// <param name="atom">A live atom.</param>
+    /// <param name="only">The fields to check, or null for all.</param>
+    public static List<Violation> Of(Slice slice, TypeRule rule, Uid atom, IReadOnlySet<RelationType>? only)
+    {
+        var found = new List<Violation>();
+        foreach (FieldRule field in rule.Fields.Where(field => only?.Contains(field.Field) != false))
+        {
+            foreach ((string name, string problem) in Problems(slice, rule.Type, field, atom).DistinctBy(problem => problem.Rule))
+                found.Add(new Violation(atom, field.Field, name, $"{rule.Type} {atom}: '{field.Field.Name}' {problem}, against the rule '{field}'."));
+        }
+
+        IEnumerable<RelationType> others = !rule.Closed ? []
+            : only?.Where(field => slice.Relations(atom, field, outgoing: true).Count > 0) ?? slice.Relations(atom, null, outgoing: true).Select(link => link.Type);
+        found.AddRange(others.Except(rule.Fields.Select(field => field.Field))
+            .Select(field => new Violation(atom, field, "closed", $"{rule.Type} {atom}: '{field.Name}' is not among the fields of {rule.Type}, which is closed.")));
+        return found;
+    }
+
+    private static IEnumerable<(string Rule, string Problem)> Problems(Slice slice, AtomType owner, FieldRule rule, Uid atom)
+    {
+        List<(Uid Target, AtomType? Type, Value? Value)> held = slice.Relations(atom, rule.Field, outgoing: true).ConvertAll(link =>
+            slice.TypeOf(link.Target) is var type && type?.Kind is AtomKind.Attribute or AtomKind.ValueNode ? (link.Target, type, slice.ValueOf(link.Target) ?? Value.Null) : (link.Target, type, default(Value?)));
+
+        if (held.Count == 0 && rule.Cardinality == Cardinality.One && !rule.Type.Accepts(Value.Null))
+            yield return ("required", "is missing");
+        if (held.Count > 1 && rule.Cardinality is Cardinality.One or Cardinality.Optional)
+            yield return ("single", $"has {held.Count} values");
+        if (held.Count < rule.Least || held.Count > rule.Most)
+            yield return ("count", $"has {held.Count} values");
+        if (rule.Cardinality == Cardinality.Set && held.DistinctBy(each => each.Value ?? (object)each.Target).Count() < held.Count)
+            yield return ("set", "has a value twice");
+
+        foreach ((Uid target, AtomType? type, Value? value) in held)
+        {
+            if (!rule.Type.Accepts(type, value))
+                yield return ("type", $"is {Show()}");
+            if (rule.Unique && Holders(slice, owner, rule.Field, target, value).Where(other => other != atom).Cast<Uid?>().FirstOrDefault() is { } rival)
+                yield return ("unique", $"is {Show()}, as it is for {rival}");
+
+            string Show() => value is { } literal ? Cut(BasicTypes.Show(literal)) : $"{type} {target}";
+        }
+    }
+
+    private static List<Uid> Holders(Slice slice, AtomType owner, RelationType field, Uid target, Value? value)
+    {
+        if (value is not { } literal)
+            return [.. slice.Relations(target, field, outgoing: false).Select(link => link.Source).Where(source => slice.TypeOf(source) == owner)];
+
+        var holders = new List<Uid>();
+        foreach (ContainerId property in new[] { field.Field, Addresses.Values })
+            Searches.AddOwners(slice, owner, field, ValueSearch.Like(property, literal), single: property == field.Field, int.MaxValue, holders);
+        return holders;
+    }
+
+    private static string Cut(string text) => text.Length <= 80 ? text : string.Concat(text.EnumerateRunes().Take(79)) + "…";
+}

@@ -1,0 +1,53 @@
+namespace Varve.Graphs;
+
+/// <summary>A member of an enumeration whose members need not be fixed in advance, such as the colour red.</summary>
+/// <param name="Kind">The enumeration's name.</param>
+/// <param name="Member">The member's name.</param>
+public readonly record struct EnumValue(string Kind, string Member)
+{
+    private const string Tag = "@enum";
+
+    /// <summary>Its stored form.</summary>
+    public static implicit operator Value(EnumValue value) => Value.Document((Tag, Value.List(value.Kind, value.Member)));
+
+    /// <summary>The enum value that a value stores.</summary>
+    public static explicit operator EnumValue(Value value) => In(value) ?? throw value.IsNot("an enum value");
+
+    /// <summary>Such as <c>EN.Colour.Red</c>.</summary>
+    public override string ToString() => $"EN.{Kind}.{Member}";
+
+    internal static EnumValue? In(Value value) =>
+        BasicTypes.Tagged(value, Tag) is { Kind: ValueKind.List, Items: [{ Kind: ValueKind.Text } kind, { Kind: ValueKind.Text } member] } ? new EnumValue((string)kind, (string)member) : null;
+}
+
+/// <summary>A number with a unit. Units are never converted; a duration is a quantity in seconds.</summary>
+public readonly record struct Quantity
+{
+    /// <summary>A whole number of a unit.</summary>
+    public Quantity(long amount, string unit) => (Amount, Unit) = (amount, unit);
+
+    /// <summary>Any number of a unit.</summary>
+    public Quantity(double amount, string unit) => (Amount, Unit) = (amount, unit);
+
+    internal Quantity(Value amount, string unit) => (Amount, Unit) = (amount, unit);
+
+    /// <summary>An integer or a float.</summary>
+    public Value Amount { get; }
+
+    /// <summary>Its unit's name.</summary>
+    public string Unit { get; }
+
+    /// <summary>Its stored form.</summary>
+    public static implicit operator Value(Quantity quantity) => Value.Document((ValueOrder.QuantityTag, Value.List(quantity.Amount, quantity.Unit)));
+
+    /// <summary>The quantity that a value stores.</summary>
+    public static explicit operator Quantity(Value value) => In(value) ?? throw value.IsNot("a quantity");
+
+    /// <summary>Such as <c>2.5 kg</c>.</summary>
+    public override string ToString() => $"{Amount} {Unit}";
+
+    internal static Quantity? In(Value value) =>
+        BasicTypes.Tagged(value, ValueOrder.QuantityTag) is { Kind: ValueKind.List, Items: [{ Kind: ValueKind.Integer or ValueKind.Float } amount, { Kind: ValueKind.Text } unit] }
+            ? new Quantity(amount, (string)unit)
+            : null;
+}
