@@ -15,7 +15,7 @@ internal static class GraphWorkloads
 
     public static IEnumerable<Result> Measure(Run run)
     {
-        if (!run.Wants("graph-load", "two-hop", "two-hop-past"))
+        if (!run.Wants("graph-load", "two-hop", "two-hop-past", "two-hop-cold", "two-hop-cold-past"))
             yield break;
         if (Environment.GetEnvironmentVariable("VARVE_FILMS") is not { Length: > 0 } path)
         {
@@ -29,24 +29,32 @@ internal static class GraphWorkloads
             warm.Load(batches);
         using var sides = new Sides(run, "films");
         yield return sides.Load(batches);
+        if (run.Chosen is ["graph-load"])
+            yield break;
 
         // Half the films lose their casts, so that the present and the past differ and both sides have history to skip.
-        (Graph past, long then) = (sides.Graph.At(sides.Graph.Database.Snapshot()), sides.Sqlite.Time);
+        (Snapshot before, long then) = (sides.Graph.Database.Snapshot(), sides.Sqlite.Time);
         List<int> recast = [.. films.Select(film => film.Id).Where(id => id % 2 == 0)];
         sides.Graph.Database.Transact(() => recast.ForEach(id => sides.Films[id].Set(Cast, Wish.Set())));
         sides.Sqlite.EndCredits(recast);
-        yield return TwoHop("two-hop", sides, sides.Graph, sides.Sqlite.Time);
-        yield return TwoHop("two-hop-past", sides, past, then);
+        Snapshot now = sides.Graph.Database.Snapshot();
+        Graph past = sides.Graph.At(before);
+        yield return TwoHop("two-hop", sides, () => sides.Graph, sides.Sqlite.Time);
+        yield return TwoHop("two-hop-past", sides, () => past, then);
+
+        // A frame that is asked for anew remembers nothing.
+        yield return TwoHop("two-hop-cold", sides, () => sides.Graph.At(now), sides.Sqlite.Time);
+        yield return TwoHop("two-hop-cold-past", sides, () => sides.Graph.At(before), then);
     }
 
-    private static Result TwoHop(string workload, Sides sides, Graph graph, long time)
+    private static Result TwoHop(string workload, Sides sides, Func<Graph> frame, long time)
     {
         const int WarmUp = 3;
-        (Atom Atom, long Id)[] actors = [.. sides.Actors.Select(actor => (graph.Find(actor.Value.Uid)!, sides.Sqlite.Actors[actor.Key]))];
-        (Atom Atom, long Id)[][] asked = [.. new Random(4).GetItems(actors, (Rounds + WarmUp) * QueriesPerRound).Chunk(QueriesPerRound)];
+        (Uid Uid, long Id)[] actors = [.. sides.Actors.Select(actor => (actor.Value.Uid, sides.Sqlite.Actors[actor.Key]))];
+        (Uid Uid, long Id)[][] asked = [.. new Random(4).GetItems(actors, (Rounds + WarmUp) * QueriesPerRound).Chunk(QueriesPerRound)];
         return Run.Race(
             workload, Rounds, QueriesPerRound,
-            round => asked[round + WarmUp].Sum(actor => (long)actor.Atom.Ins(Cast).SelectMany(film => film.Outs(Cast)).Distinct().Count()),
+            round => asked[round + WarmUp].Sum(actor => (long)frame().Find(actor.Uid)!.Ins(Cast).SelectMany(film => film.Outs(Cast)).Distinct().Count()),
             round => asked[round + WarmUp].Sum(actor => (long)sides.Sqlite.CoStars(actor.Id, time)),
             WarmUp);
     }

@@ -8,8 +8,8 @@ internal sealed record Result(string Workload, double Varve, double Peer)
     public double Ratio => Varve / Peer;
 }
 
-/// <summary>The ratio that a workload must reach, and the one it aims for. For a size, less is better.</summary>
-internal sealed record Target(string Workload, string Peer, double Reach, double Aim, bool IsSize = false)
+/// <summary>The ratio that a workload must reach, if any, and the one it aims for. For a size, less is better.</summary>
+internal sealed record Target(string Workload, string Peer, double? Reach, double Aim, bool IsSize = false)
 {
     public static readonly Target[] All =
     [
@@ -26,15 +26,17 @@ internal sealed record Target(string Workload, string Peer, double Reach, double
         new("graph-load", "SQLite", 0.5, 2),
         new("two-hop", "SQLite", 1.5, 5),
         new("two-hop-past", "SQLite", 1.5, 5),
+        new("two-hop-cold", "SQLite", null, 1.5),
+        new("two-hop-cold-past", "SQLite", null, 1.5),
     ];
 
     public static string Table(IEnumerable<Result> results) => string.Join('\n', results
         .Select(result => All.Single(target => target.Workload == result.Workload).Row(result))
-        .Prepend($"{"Workload",-13} {"Varve",14} {"Peer",14} {"",-14} {"Ratio",6} {"Reach",6} {"Aim",5}"));
+        .Prepend($"{"Workload",-17} {"Varve",14} {"Peer",14} {"",-14} {"Ratio",6} {"Reach",6} {"Aim",5}"));
 
     private string Row(Result result) => string.Create(
         CultureInfo.InvariantCulture,
-        $"{Workload,-13} {Figure(result.Varve),14} {Figure(result.Peer),14} {Peer,-14} {result.Ratio,6:0.00} {Reach,6} {Aim,5}  {((IsSize ? result.Ratio <= Reach : result.Ratio >= Reach) ? "met" : "MISSED")}");
+        $"{Workload,-17} {Figure(result.Varve),14} {Figure(result.Peer),14} {Peer,-14} {result.Ratio,6:0.00} {Reach,6} {Aim,5}  {(Reach is null ? "" : (IsSize ? result.Ratio <= Reach : result.Ratio >= Reach) ? "met" : "MISSED")}");
 
     private string Figure(double figure) => IsSize ? string.Create(CultureInfo.InvariantCulture, $"{figure / 1e6:N0} MB") : string.Create(CultureInfo.InvariantCulture, $"{figure:N0}/s");
 }

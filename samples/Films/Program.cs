@@ -2,6 +2,9 @@ using Varve;
 using Varve.Graphs;
 using static Varve.Graphs.Types;
 
+// Only a trimmed application needs this, for a type that is only a member of another.
+StoredTypes.Include<Actor>();
+
 using var db = Database.InMemory();
 Graph graph = db.Graph;
 graph.Model = DataModel.Parse("""

@@ -56,6 +56,9 @@ public class Atom : IEquatable<Atom>
     /// <summary>The tags that name it.</summary>
     public IReadOnlyList<string> Tags => [.. Graph.Tags.Where(tag => tag.Value.Uid == Uid).Select(tag => tag.Key)];
 
+    /// <summary>Left by the editor that last found it alive.</summary>
+    internal object? AliveMark { get; set; }
+
     internal Link AsLink => _relation?.Link ?? Graph.Read(slice => slice.LinkOf(Uid, _type as RelationType)) ?? throw new GraphException($"{this} is not a relation, and has no ends.");
 
     /// <summary>A field's one value, or null if it has none. Setting it leaves the field with that value alone; null clears it.</summary>
@@ -82,10 +85,10 @@ public class Atom : IEquatable<Atom>
         ?? throw new GraphException($"The field '{field.Name}' of {this} leads to an atom, and not to a value. Use Out or Outs.");
 
     /// <summary>The targets of its outgoing relations, of one type or all, one for each relation.</summary>
-    public IReadOnlyList<Atom> Outs(RelationType? type = null) => Links(type, outgoing: true).ConvertAll(link => new Atom(Graph, link.Target));
+    public IReadOnlyList<Atom> Outs(RelationType? type = null) => Graph.Neighbours.Of(this, type, outgoing: true);
 
     /// <summary>The sources of its incoming relations, of one type or all, one for each relation.</summary>
-    public IReadOnlyList<Atom> Ins(RelationType? type = null) => Links(type, outgoing: false).ConvertAll(link => new Atom(Graph, link.Source));
+    public IReadOnlyList<Atom> Ins(RelationType? type = null) => Graph.Neighbours.Of(this, type, outgoing: false);
 
     /// <summary>Its outgoing relations, of one type or all.</summary>
     public IReadOnlyList<Atom> OutRelations(RelationType? type = null) => Links(type, outgoing: true).ConvertAll(link => new Atom(Graph, link));

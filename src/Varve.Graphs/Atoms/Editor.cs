@@ -7,7 +7,9 @@ namespace Varve.Graphs;
 internal sealed class Editor
 {
     private readonly HashSet<(AtomType?, AtomType, AtomType?)> _declared = [];
-    private readonly HashSet<Uid> _alive = [];
+
+    // Atoms that it has found alive are marked with this, until anything is terminated.
+    private object _aliveMark = new();
     private int _changesSeen;
 
     private Editor(Graph graph, Transaction transaction) => (Graph, Transaction, Fields) = (graph, transaction, new FieldEditor(this));
@@ -37,8 +39,21 @@ internal sealed class Editor
             Transaction.Put(new Entry(new ContainerId(ContainerKind.Vertex, given)));
         var atom = new Atom(Graph, new Uid(address ?? Transaction.Create(ContainerKind.Vertex).Address), type);
         Transaction.Put(new Entry(type.Members, new Subject(atom.Uid.Start)));
-        _alive.Add(atom.Uid);
+        atom.AliveMark = _aliveMark;
         return atom;
+    }
+
+    /// <summary>Makes an entity whose fields are all literals, which needs no planning.</summary>
+    public Atom AddEntity(EntityType type, Fields? literals)
+    {
+        Atom entity = AddVertex(type);
+        foreach ((RelationType field, Wish content) in literals ?? [])
+        {
+            if (((Wish.Literal)content).Value is { Kind: not ValueKind.Null } value)
+                Fields.Store(entity, field, value);
+        }
+
+        return entity;
     }
 
     public Atom AddAttribute(AttributeType type, Value value, Muid? address = null)
@@ -81,7 +96,7 @@ internal sealed class Editor
         Muid edge = Transaction.Put(new Entry(type.Members, new Subject(ends)) { Value = marks == 0 ? default(Value?) : (int)marks });
         if (identity is { } original)
             Transaction.Put(LastingEdges.StandsFor(edge, original));
-        return new Atom(Graph, new Link(new Uid(identity ?? edge), type, source.Uid, target.Uid, marks));
+        return new Atom(Graph, new Link(new Uid(identity ?? edge), type, source.Uid, target.Uid, marks)) { AliveMark = _aliveMark };
 
         static bool IsVertex(Atom atom, AtomType type) => atom.Uid.Steps is null && type.Kind is AtomKind.Entity or AtomKind.Attribute or AtomKind.ValueNode;
     }
@@ -124,7 +139,7 @@ internal sealed class Editor
             throw new GraphException($"{atom} cannot be terminated: only entities, relations and attributes can.");
 
         (List<Link> links, bool isVertex) = Graph.Read(slice => Cascade(slice, atom.Uid));
-        _alive.Clear();
+        _aliveMark = new object();
         if (isVertex)
         {
             Transaction.Put(new Entry(new ContainerId(ContainerKind.Vertex, atom.Uid.Start)) { Deletion = true });
@@ -140,7 +155,7 @@ internal sealed class Editor
     {
         RequireAlive(atom);
         Muid address = atom.Uid.Address;
-        if (atom.Uid.Steps is not null && !Graph.Read(slice => slice.Has(Addresses.Uids, new Subject(address))))
+        if (atom.Uid.Steps is not null && !Has(Addresses.Uids, new Subject(address)))
             Transaction.Put(new Entry(Addresses.Uids, new Subject(address)) { Value = atom.Uid.ToString() });
         return address;
     }
@@ -160,10 +175,12 @@ internal sealed class Editor
 
     public void RequireAlive(Atom atom)
     {
+        if (atom.AliveMark == _aliveMark)
+            return;
         RequireOurs(atom);
-        if (!_alive.Contains(atom.Uid) && !Graph.Read(slice => slice.IsAlive(atom.Uid)))
+        if (!IsAlive(atom))
             throw new GraphException($"{atom} has ended, and cannot be linked, assigned or tagged. A reset can bring it back.");
-        _alive.Add(atom.Uid);
+        atom.AliveMark = _aliveMark;
     }
 
     private static (List<Link> Links, bool IsVertex) Cascade(Slice slice, Uid start)
@@ -204,9 +221,13 @@ internal sealed class Editor
         ? throw new GraphException($"{attribute} is not an attribute, and cannot be assigned. Set one of its fields.")
         : value == Value.Null ? value : type.DataType.Fit(value) ?? throw new GraphException($"An attribute of the type {type} cannot hold {BasicTypes.Show(value)}.");
 
+    private bool IsAlive(Atom atom) => Graph.Read(slice => slice.IsAlive(atom.Uid));
+
+    private bool Has(ContainerId container, Subject subject) => Graph.Read(slice => slice.Has(container, subject));
+
     private void Include(ContainerId set, Subject member)
     {
-        if (!Graph.Read(slice => slice.Has(set, member)))
+        if (!Has(set, member))
             Transaction.Put(new Entry(set, member));
     }
 

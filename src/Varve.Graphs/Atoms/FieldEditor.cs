@@ -32,13 +32,12 @@ internal sealed class FieldEditor(Editor editor)
     }
 
     /// <summary>Writes a single value, whatever else the field holds.</summary>
-    public Atom Store(Atom owner, RelationType field, Value value)
+    public void Store(Atom owner, RelationType field, Value value)
     {
-        var link = Link.OfField(owner.Uid, field);
         if (value == Value.Null)
         {
-            editor.Terminate(new Atom(Graph, link));
-            return new Atom(Graph, link);
+            editor.Terminate(new Atom(Graph, Link.OfField(owner.Uid, field)));
+            return;
         }
 
         AttributeType type = AttributeType.Of(value);
@@ -46,14 +45,17 @@ internal sealed class FieldEditor(Editor editor)
         editor.Declare(null, type, null);
         editor.Declare(editor.TypeNow(owner), field, type);
         editor.Transaction.Put(new Entry(field.Field, new Subject(address)) { Value = value });
-        return new Atom(Graph, link);
     }
 
     /// <summary>Adds a relation to a field, and leaves the others.</summary>
     public Atom Add(Atom owner, RelationType field, Member member, bool appends)
     {
         if (member is { Atom: null, Literal.Kind: not ValueKind.Null } && !appends && Held(owner, field).Count == 0)
-            return Store(owner, field, member.Literal);
+        {
+            Store(owner, field, member.Literal);
+            return new Atom(Graph, Link.OfField(owner.Uid, field));
+        }
+
         Atom relation = Relate(owner, field, member, appends);
         if (appends)
             PlaceLast(owner, field, relation);

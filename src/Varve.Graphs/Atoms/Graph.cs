@@ -11,11 +11,11 @@ public sealed class Graph
 {
     internal Graph(Database database)
     {
-        (State, Present) = (new GraphState(database), this);
+        (State, Present, Neighbours) = (new GraphState(database), this, new Neighbours(database.Reads));
         Keeper = new ModelKeeper(this);
     }
 
-    private Graph(Graph present, View past) => (State, Present, Keeper, Past) = (present.State, present, present.Keeper, past);
+    private Graph(Graph present, View past) => (State, Present, Keeper, Neighbours, Past) = (present.State, present, present.Keeper, present.Neighbours, past);
 
     /// <summary>The database that holds it.</summary>
     public Database Database => State.Database;
@@ -44,13 +44,17 @@ public sealed class Graph
 
     internal ModelKeeper Keeper { get; }
 
+    internal Neighbours Neighbours { get; }
+
     internal View? Past { get; }
 
     /// <summary>The same graph at another moment.</summary>
     public Graph At(Moment moment) => At(Database.Reads.Resolve(moment));
 
     /// <summary>Adds an entity with these fields.</summary>
-    public Atom Add(EntityType type, Fields? fields = null) => Transact(Wish.New(type, fields))[0];
+    public Atom Add(EntityType type, Fields? fields = null) => fields?.Values.All(content => content is Wish.Literal) == false
+        ? Transact(Wish.New(type, fields))[0]
+        : Edit(editor => editor.AddEntity(type, fields));
 
     /// <summary>Adds an attribute that belongs to no one, with this value or none.</summary>
     public Atom Add(AttributeType type, Value value = default) => Transact(Wish.New(type, value))[0];
@@ -70,7 +74,8 @@ public sealed class Graph
 
     /// <summary>The atom with a uid, or null if there is none alive; or, if tombstones are allowed, none that has begun.</summary>
     public Atom? Find(Uid uid, bool allowTombstone = false) =>
-        Read(slice => slice.TypeOf(uid)) is not null && new Atom(this, uid) is var atom && (atom.IsAlive || (allowTombstone && AtomHistory.HasBegun(atom))) ? atom : null;
+        Read(slice => (Type: slice.TypeOf(uid), IsAlive: slice.IsAlive(uid))) is ({ } type, bool isAlive) && new Atom(this, uid, uid.Steps is null ? type : null) is var atom
+        && (isAlive || (allowTombstone && AtomHistory.HasBegun(atom))) ? atom : null;
 
     /// <summary>The live atom with a tag, or null.</summary>
     public Atom? FindTagged(string tag) => Container<KeyMap>(Addresses.Tags).TryGetValue(tag, out Value uid) ? Tagged(uid) : null;

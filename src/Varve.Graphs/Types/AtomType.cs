@@ -31,6 +31,7 @@ public enum AtomKind
 public class AtomType : IEquatable<AtomType>
 {
     private readonly string _text;
+    private readonly int _hash;
     private ContainerId[]? _members;
 
     private protected AtomType(AtomKind kind, string? prefix, string name)
@@ -38,6 +39,7 @@ public class AtomType : IEquatable<AtomType>
         if (string.IsNullOrEmpty(name) || Utf8Text.ByteCount(name) > 1024)
             throw new GraphException("A type's or field's name must have from 1 to 1,024 bytes.");
         (Kind, Name, _text) = (kind, name, prefix is null ? name : $"{prefix}.{Tokens.Quote(name)}");
+        _hash = _text.GetHashCode(StringComparison.Ordinal);
     }
 
     /// <summary>The type of every value node.</summary>
@@ -78,7 +80,7 @@ public class AtomType : IEquatable<AtomType>
     public sealed override bool Equals(object? obj) => Equals(obj as AtomType);
 
     /// <inheritdoc/>
-    public sealed override int GetHashCode() => _text.GetHashCode(StringComparison.Ordinal);
+    public sealed override int GetHashCode() => _hash;
 
     /// <summary>Such as <c>ET.Film</c>, <c>RT.cast</c> or <c>AET.Int</c>. A name that is not an identifier is in quotes.</summary>
     public sealed override string ToString() => _text;

@@ -25,7 +25,7 @@ internal sealed class BundleDraft(BundleId id)
     public ReadOnlySpan<byte> AddContainer(ContainerKind kind) =>
         Add(Wire.Change.Container, kind, static (draft, kind) => draft._changes.Varint(Wire.Change.Behavior, (ulong)kind));
 
-    public ReadOnlySpan<byte> AddEntry(Entry entry) => Add(Wire.Change.Entry, entry, static (draft, entry) => draft.WriteEntry(entry));
+    public ReadOnlySpan<byte> AddEntry(in Entry entry) => Add(Wire.Change.Entry, entry, static (draft, entry) => draft.WriteEntry(entry));
 
     public ReadOnlySpan<byte> AddClearance(Muid container) =>
         Add(Wire.Change.Clearance, container, static (draft, container) => draft.WriteTarget(container));
@@ -62,7 +62,7 @@ internal sealed class BundleDraft(BundleId id)
         }
     }
 
-    private void WriteEntry(Entry entry)
+    private void WriteEntry(in Entry entry)
     {
         WriteTarget(entry.Container.Address);
         _changes.Varint(Wire.Entry.Behavior, (ulong)entry.Container.Kind);
@@ -82,7 +82,7 @@ internal sealed class BundleDraft(BundleId id)
             _changes.Signed(Wire.Entry.Effective, entry.Position);
     }
 
-    private void WriteSubject(Subject subject)
+    private void WriteSubject(in Subject subject)
     {
         if (subject.Key is { } key)
         {

@@ -75,7 +75,13 @@ internal sealed class ProtoWriter
     private Span<byte> Room(int size)
     {
         if (_buffer.Length - Length < size)
-            Array.Resize(ref _buffer, checked((int)Math.Max(2L * _buffer.Length, (long)Length + size)));
+        {
+            // Large arrays are collected seldom and dearly, so few are left behind on the way to a large bundle.
+            byte[] larger = GC.AllocateUninitializedArray<byte>(checked((int)Math.Max((_buffer.Length < 1 << 22 ? 4L : 2L) * _buffer.Length, (long)Length + size)));
+            Written.CopyTo(larger);
+            _buffer = larger;
+        }
+
         return _buffer.AsSpan(Length);
     }
 }

@@ -138,7 +138,7 @@ public abstract class Container : IEquatable<Container>
     /// <summary>The point read that every keyed container shares.</summary>
     private protected bool TryRead(in Subject subject, bool decode, out Value value)
     {
-        RowBuilder key = default;
+        var key = new RowBuilder();
         RowKeys.Build(ref key, Binding.Id, subject);
         if (Binding.Past is null)
         {

@@ -134,6 +134,46 @@ public sealed class AtomTests : Sandbox
     });
 
     [Fact]
+    public void A_repeated_walk_reads_no_rows_and_is_never_stale()
+    {
+        (Graph graph, Graph peer) = (Open().Graph, Open().Graph);
+        Atom hub = graph.Add(ET["Hub"], new() { ["to"] = ET["Spoke"] });
+        Exchange(graph.Database, peer.Database);
+        peer.Find(hub.Uid)!.Link("to", ET["Spoke"]);
+        Clock.Advance(TimeSpan.FromSeconds(2));
+        Atom[] views = [hub, hub.At(Clock.In(TimeSpan.FromSeconds(-1))), hub.At(graph.Database.Snapshot())];
+        Assert.All(views, view => Assert.Equal((1, 0), (Walk(view), RowsVisited(() => Walk(view)))));
+
+        Walk(views[1]);
+        Exchange(graph.Database, peer.Database);
+        Assert.Equal([2, 2, 1], views.Select(Walk));
+        Assert.Throws<TimeoutException>(() => graph.Database.Transact(() =>
+        {
+            hub.Link("to", hub);
+            Assert.Equal(3, Walk(hub));
+            throw new TimeoutException();
+        }));
+        Assert.Equal(2, Walk(hub));
+
+        static int Walk(Atom atom) => Enumerable.Range(0, 40).Select(_ => atom.Outs("to").Count).Distinct().Single();
+    }
+
+    // docs/format.md lists the same. The addresses were worked out from its recipe by a separate program.
+    [Fact]
+    public void The_stored_forms_never_change()
+    {
+        Assert.Equal(
+            ["""{"@enum":["Colour","Red"]}""", """{"@quantity":[2.5,"kg"]}""", """{"@type":"ET.\"Film star\""}"""],
+            new Value[] { new EnumValue("Colour", "Red"), new Quantity(2.5, "kg"), ET["Film star"].ToValue() }.Select(value => value.ToJson()));
+        Assert.Equal(
+            [
+                "0B86DD18F11E4-235672B8DFB-78ABA7B4", "07291FE61BF90-B359836B76E-1FD69B56", "0747375EF5DB5-B4170E23E1A-61DD1DBB",
+                "04B1A2F043826-A7AF40C5416-4C5DABBA", "01496FD79A06C-8ED63562B75-240858D7", "0667B9F0350EB-5FE993E713D-1A940727",
+            ],
+            new[] { Addresses.Graph, ET["Film"].Members.Address, RT["cast"].Members.Address, RT["cast"].Field.Address, Addresses.ValueNode("drama"), Uid.Root.FieldAttribute("a b").Address }.Select(address => address.ToString()));
+    }
+
+    [Fact]
     public void A_state_export_carries_the_graph_whole()
     {
         (Database source, Database copy) = (Open(), Open());

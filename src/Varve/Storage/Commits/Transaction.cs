@@ -8,21 +8,20 @@ namespace Varve.Storage;
 /// </summary>
 internal sealed class Transaction
 {
-    private const int ChangesPerCheckpoint = 1024;
-
     private readonly Batch _batch;
     private readonly ChainWriter _writer;
     private readonly BundleDraft _draft;
+    private readonly UnsavedHeaders _headers;
     private Overlay _rows;
 
-    // Undoing part of the transaction starts from here and indexes again what stays, so succeeding costs nothing.
+    // Undoing a part starts from here and indexes again what stays. Succeeding costs nothing, and the checkpoint then moves up.
     private (Overlay Rows, (int Count, int Length) Mark) _checkpoint;
     private int _depth;
 
     private Transaction(Batch batch, ChainWriter writer, BundleId id)
     {
         (_batch, _writer, _draft, Before) = (batch, writer, new BundleDraft(id), batch.State);
-        (_checkpoint, _rows) = ((batch.Rows, default), batch.Rows.Fork());
+        (_checkpoint, _rows, _headers) = ((batch.Rows, default), batch.Rows.Fork(), new UnsavedHeaders(Before.Commits + 1));
     }
 
     public Store Store => _batch.Store;
@@ -75,7 +74,11 @@ internal sealed class Transaction
         }
     }
 
-    public Reader Read() => Store.Read(_rows);
+    public Reader Read()
+    {
+        _headers.Save(_rows);
+        return Store.Read(_rows);
+    }
 
     /// <summary>The address that a change will have, this many after the next.</summary>
     public Muid AddressAhead(int changes) => _draft.Id.StampAt(_draft.Count + 1 + changes).Muid;
@@ -85,8 +88,6 @@ internal sealed class Transaction
     /// <summary>Runs several steps so that, if one throws, none remains.</summary>
     public T Atomically<T>(Func<Transaction, T> steps)
     {
-        if (_depth == 0 && _draft.Count - _checkpoint.Mark.Count > ChangesPerCheckpoint)
-            (_checkpoint, _rows) = ((_rows, _draft.Mark), _rows.Fork());
         (int Count, int Length) mark = _draft.Mark;
         _depth++;
         try
@@ -95,8 +96,11 @@ internal sealed class Transaction
         }
         catch
         {
+            _headers.Save(_rows);
             if (_draft.Count > mark.Count)
                 GoBackTo(mark);
+            if (_depth == 1)
+                (_checkpoint, _rows) = ((_rows, _draft.Mark), _rows.Fork());
             throw;
         }
         finally
@@ -144,8 +148,7 @@ internal sealed class Transaction
         (_rows, _draft.Mark, Notes) = (_checkpoint.Rows.Fork(), mark, null);
         _writer.Abandon(_draft.Id);
         using Reader reader = Read();
-        for (var changes = new ChangeReader(_draft.Changes[_checkpoint.Mark.Length..], _draft.Id, _checkpoint.Mark.Count); changes.Next(out Change change);)
-            Indexer.Apply(reader, change, changes.Stamp, new Arrival(Before.Commits + 1, IsLate: false));
+        Indexer.ApplyAll(reader, _draft.Changes[_checkpoint.Mark.Length..], _draft.Id, new Arrival(Before.Commits + 1, IsLate: false), _checkpoint.Mark.Count);
     }
 
     private Muid Index(ReadOnlySpan<byte> message)
@@ -153,8 +156,8 @@ internal sealed class Transaction
         Stamp stamp = _draft.Id.StampAt(_draft.Count);
         if (!Change.TryRead(message, stamp.Muid, out Change change))
             throw new InvalidOperationException("Varve wrote a change that it cannot read. This is a fault in Varve.");
-        using Reader reader = Read();
-        Indexer.Apply(reader, change, stamp, new Arrival(Before.Commits + 1, IsLate: false));
+        using Reader reader = Store.Read(_rows);
+        Indexer.Apply(reader, change, stamp, new Arrival(Before.Commits + 1, IsLate: false), _headers);
         return stamp.Muid;
     }
 }

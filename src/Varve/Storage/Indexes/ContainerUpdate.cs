@@ -12,12 +12,9 @@ internal sealed class ContainerUpdate
     private readonly long _commit;
     private Header _header;
 
-    public ContainerUpdate(Reader reader, ContainerId container, Header? found, Stamp stamp, long commit)
+    public ContainerUpdate(Reader reader, ContainerId container, Header header, Stamp stamp, long commit)
     {
-        (_reader, Container, _commit) = (reader, container, commit);
-        _header = found ?? new Header { FirstTimestamp = stamp.Timestamp, FirstCommit = commit };
-        if (found is null && Clearances.Latest(reader, container.Address, View.Everything) is > 0 and long cleared)
-            _header.HighestTimestamp = _header.ClearedAt = cleared;
+        (_reader, Container, _header, _commit) = (reader, container, header, commit);
         if (_header.Expiring > 0 && _header.LastCommit != commit)
             Expiries.Due(reader, container, stamp.Timestamp).ForEach(Retire);
 
@@ -29,9 +26,15 @@ internal sealed class ContainerUpdate
     public ContainerId Container { get; }
 
     /// <summary>Starts the update for a change that makes its container exist.</summary>
-    public static ContainerUpdate Naming(Reader reader, ContainerId container, Stamp stamp, long commit)
+    public static ContainerUpdate Naming(Reader reader, ContainerId container, UnsavedHeaders headers, Stamp stamp, long commit)
     {
-        var update = new ContainerUpdate(reader, container, Header.Find(reader, container), stamp, commit);
+        if (headers.Find(reader, container) is not { } header)
+        {
+            long cleared = headers.ClearedAt(reader, container);
+            header = new Header { FirstTimestamp = stamp.Timestamp, FirstCommit = commit, HighestTimestamp = cleared, ClearedAt = cleared };
+        }
+
+        var update = new ContainerUpdate(reader, container, header, stamp, commit);
         update._header.FirstTimestamp = Math.Min(update._header.FirstTimestamp, stamp.Timestamp);
         return update;
     }
@@ -120,10 +123,12 @@ internal sealed class ContainerUpdate
             Save();
     }
 
+    public void SaveLater(UnsavedHeaders headers) => headers.Keep(_reader.Rows, Container, _header);
+
     public void Save()
     {
         _reader.Rows.Put(Table.Containers, RowKeys.Prefix(Container), _header.ToRow());
-        Touches.Record(_reader, Container, _commit, _header);
+        Touches.Record(_reader.Rows, Container, _commit, _header);
     }
 
     private void Archive(byte[] key, byte[] bytes, (byte[] Key, byte[] Row)[] secondaries)

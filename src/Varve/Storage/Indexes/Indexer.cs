@@ -69,23 +69,35 @@ internal static class Indexer
         }
     }
 
-    public static void Apply(Reader reader, scoped in Change change, Stamp stamp, Arrival arrival)
+    public static void Apply(Reader reader, scoped in Change change, Stamp stamp, Arrival arrival, UnsavedHeaders headers)
     {
+        if (change.Kind == ChangeKind.Container ? headers.Has(change.Container) : change.Kind != ChangeKind.Entry)
+            headers.Save(reader.Rows);
         switch (change.Kind)
         {
             case ChangeKind.Container:
-                ContainerUpdate.Naming(reader, change.Container, stamp, arrival.Commit).SaveDeclared();
+                ContainerUpdate.Naming(reader, change.Container, headers, stamp, arrival.Commit).SaveDeclared();
                 break;
             case ChangeKind.Entry:
-                ApplyEntry(reader, change, stamp, arrival);
+                ApplyEntry(reader, change, stamp, arrival, headers);
                 break;
             case ChangeKind.Movement:
                 OrderedRows.ApplyMovement(reader, change, stamp, arrival.Commit);
                 break;
             default:
+                headers.NoteClearance();
                 ApplyClearance(reader, change.Target, stamp, arrival.Commit);
                 break;
         }
+    }
+
+    /// <summary>Indexes a bundle's changes, or those that follow some number already indexed.</summary>
+    public static void ApplyAll(Reader reader, ReadOnlySpan<byte> message, BundleId bundle, Arrival arrival, int earlier = 0)
+    {
+        var headers = new UnsavedHeaders(arrival.Commit);
+        for (var changes = new ChangeReader(message, bundle, earlier); changes.Next(out Change change);)
+            Apply(reader, change, changes.Stamp, arrival, headers);
+        headers.Save(reader.Rows);
     }
 
     private static LogState Index(Reader log, Reader target, LogState before, Bundle bundle, bool changesApplied)
@@ -119,22 +131,16 @@ internal static class Indexer
         return before.AfterDecrypting(bundles.Count);
     }
 
-    private static void ApplyAll(Reader reader, ReadOnlySpan<byte> message, BundleId bundle, Arrival arrival)
+    private static void ApplyEntry(Reader reader, scoped in Change entry, Stamp stamp, Arrival arrival, UnsavedHeaders headers)
     {
-        for (var changes = new ChangeReader(message, bundle); changes.Next(out Change change);)
-            Apply(reader, change, changes.Stamp, arrival);
-    }
-
-    private static void ApplyEntry(Reader reader, scoped in Change entry, Stamp stamp, Arrival arrival)
-    {
-        var update = ContainerUpdate.Naming(reader, entry.Container, stamp, arrival.Commit);
+        var update = ContainerUpdate.Naming(reader, entry.Container, headers, stamp, arrival.Commit);
         if (entry.Behavior == ContainerKind.Accumulator)
             Sums.Apply(reader, entry, stamp, arrival.Commit);
         else if (entry.Behavior.IsOrdered())
             OrderedRows.ApplyEntry(reader, update, entry, stamp, arrival);
         else
             KeyedRows.Apply(reader, update, entry, stamp, arrival);
-        update.Save();
+        update.SaveLater(headers);
     }
 
     private static void ApplyClearance(Reader reader, Muid address, Stamp stamp, long commit)

@@ -16,11 +16,16 @@ internal static class OrderedRows
             moves.Add(Moves.Kind.Origin, new Move(stamp, arrival.Commit, position));
 
         // Only a late entry can have been overtaken by its own movements.
-        List<Move> removals = arrival.IsLate ? moves.After(Moves.Kind.Removal, stamp, View.Everything) : [];
-        List<Move> relocations = arrival.IsLate ? moves.After(Moves.Kind.Relocation, stamp, View.Everything) : [];
-        removals.ForEach(removal => update.Notice(removal.Stamp));
-
         byte[] row = Row.Encode(entry, stamp, arrival.Commit);
+        if (!arrival.IsLate)
+        {
+            update.Add(RowKeys.Placement(update.Container, position, stamp, stamp), row, superseded: false);
+            return;
+        }
+
+        (List<Move> removals, List<Move> relocations) = (moves.After(Moves.Kind.Removal, stamp, View.Everything), moves.After(Moves.Kind.Relocation, stamp, View.Everything));
+        foreach (Move removal in removals)
+            update.Notice(removal.Stamp);
         update.Add(RowKeys.Placement(update.Container, position, stamp, stamp), row, superseded: removals.Count + relocations.Count > 0);
         foreach (Move move in relocations)
             AddPlacement(update, row, move, arrival.Commit, superseded: removals.Count > 0 || move != relocations[^1]);

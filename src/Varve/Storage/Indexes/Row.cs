@@ -77,7 +77,7 @@ internal ref struct Row
     public readonly byte[] ToArray()
     {
         bool moved = Entry != Placer, hasEnds = Ends != default;
-        RowBuilder head = default;
+        var head = new RowBuilder();
         head.Byte((byte)((int)Content | (Expiry != 0 ? Expires : 0) | (LongKey.IsEmpty ? 0 : HasLongKey) | (moved ? Moved : 0) | (hasEnds ? HasEnds : 0)))
             .Muid(Placer.Muid).Varint(Placer.Timestamp - Placer.ChainStart).Varint(Commit);
         if (Expiry != 0)

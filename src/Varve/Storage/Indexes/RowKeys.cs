@@ -28,7 +28,7 @@ internal static class RowKeys
 
     public static byte[] Of(scoped in Change entry)
     {
-        RowBuilder key = default;
+        var key = new RowBuilder();
         key.Container(entry.Container);
         if (entry.Behavior is ContainerKind.KeyMap or ContainerKind.KeySet)
             AppendKey(ref key, entry.Key);
@@ -41,7 +41,7 @@ internal static class RowKeys
 
     public static byte[] Of(ContainerId container, in Subject subject)
     {
-        RowBuilder key = default;
+        var key = new RowBuilder();
         Build(ref key, container, subject);
         return key.ToArray();
     }
@@ -60,7 +60,7 @@ internal static class RowKeys
     /// <summary>Where an item sorts. Twin entries from chains that share a medallion stay apart when one movement takes both.</summary>
     public static byte[] Placement(ContainerId container, long position, Stamp placer, Stamp entry)
     {
-        RowBuilder key = default;
+        var key = new RowBuilder();
         key.Container(container).Signed(position).Stamp(placer);
         return (placer == entry ? key : key.Number(entry.ChainStart)).ToArray();
     }

@@ -21,10 +21,10 @@ internal static class SecondaryKeys
     /// <summary>Equal values share this prefix, and unequal ones seldom do. Those that have an order keep it.</summary>
     public static byte[] SubjectsWith(Muid property, Value value)
     {
-        RowBuilder key = default;
+        var key = new RowBuilder();
         key.Byte(ByValue).Muid(property);
-        if (ValueOrder.PlaceOf(value) is { } place)
-            return key.Byte(Measured).Signed(Sortable(place.Rough)).ToArray();
+        if ((value.Kind == ValueKind.Integer ? (double)value : ValueOrder.PlaceOf(value)?.Rough) is { } rough)
+            return key.Byte(Measured).Signed(Sortable(rough)).ToArray();
         key.Byte((byte)value.Kind);
         if (value.Kind is not (ValueKind.Text or ValueKind.Bytes))
             return key.Signed(Rank(value)).ToArray();
@@ -35,7 +35,7 @@ internal static class SecondaryKeys
     public static (byte[] Comparable, byte[] Near) Around(Muid property, Value value)
     {
         byte[] exact = SubjectsWith(property, value);
-        RowBuilder key = default;
+        var key = new RowBuilder();
         key.Bytes(exact.AsSpan(0, 1 + Muid.Size + 1));
         byte[] comparable = key.ToArray();
         if (value.Kind != ValueKind.Text)
@@ -56,8 +56,8 @@ internal static class SecondaryKeys
             return row.HasValue ? [([.. SubjectsWith(container.Address, row.ReadValue(null)), .. suffix], [])] : [];
         return
         [
-            ([.. EdgesAt(row.Ends.Left, outgoing: true, container.Address), .. suffix], bytes),
-            ([.. EdgesAt(row.Ends.Right, outgoing: false, container.Address), .. suffix], bytes),
+            (new RowBuilder().Byte(BySource).Muid(row.Ends.Left).Muid(container.Address).Bytes(suffix).ToArray(), bytes),
+            (new RowBuilder().Byte(ByTarget).Muid(row.Ends.Right).Muid(container.Address).Bytes(suffix).ToArray(), bytes),
         ];
     }
 

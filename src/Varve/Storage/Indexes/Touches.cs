@@ -5,8 +5,8 @@ namespace Varve.Storage;
 /// <summary>The commits that changed each container, with how many rows each left it and how many had been retired by then.</summary>
 internal static class Touches
 {
-    public static void Record(Reader reader, ContainerId container, long commit, Header header) =>
-        reader.Rows.Put(Table.Touches, new RowBuilder().Container(container).Number(commit).ToArray(), new RowBuilder().Varint(header.Rows).Varint(header.Retired).ToArray());
+    public static void Record(Overlay rows, ContainerId container, long commit, Header header) =>
+        rows.Put(Table.Touches, new RowBuilder().Container(container).Number(commit).ToArray(), new RowBuilder().Varint(header.Rows).Varint(header.Retired).ToArray());
 
     /// <summary>The last commit, up to a given one, that changed a container. Its creation counts.</summary>
     public static (long Commit, long Rows, long Retired)? Latest(Reader reader, ContainerId container, long upTo)

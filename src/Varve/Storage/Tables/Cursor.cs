@@ -81,8 +81,8 @@ internal sealed class Cursor(Reader reader, Table table, byte[] prefix) : IDispo
                 return _hasLower;
             }
 
-            _order = !_hasLower ? -1 : _backward ? _lower!.Key.SequenceCompareTo(_upper!.Key) : _upper!.Key.AsSpan().SequenceCompareTo(_lower!.Key);
-            if (_order > 0 || _upper!.Value is not null)
+            _order = !_hasLower ? -1 : _backward ? _lower!.Key.SequenceCompareTo(_upper!.Key) : _upper!.Key.SequenceCompareTo(_lower!.Key);
+            if (_order > 0 || !_upper!.IsTombstone)
                 return true;
         }
     }

@@ -65,8 +65,8 @@ internal sealed class Overlay
             var rows = new RowNodeCursor(root);
             for (bool more = rows.Seek([]); more; more = rows.Step(backward: false))
             {
-                if (rows.Value is { } value)
-                    target.Put(rows.Key, value, append: logOnlyGrows && table == Table.Log);
+                if (!rows.IsTombstone)
+                    target.Put(rows.Key, rows.Value, append: logOnlyGrows && table == Table.Log);
                 else
                     target.Delete(rows.Key);
             }

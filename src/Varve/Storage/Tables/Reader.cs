@@ -19,12 +19,8 @@ internal sealed class Reader(Overlay rows, LmdbTransaction? file, ReadSlot? slot
     public bool TryGet(Table table, scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
         Visited++;
-        if (Rows.RootOf(table) is { } root && root.TryGet(key, out byte[]? own))
-        {
-            value = own;
-            return own is not null;
-        }
-
+        if (Rows.RootOf(table) is { } root && root.TryGet(key, out value, out bool isTombstone))
+            return !isTombstone;
         value = default;
         return File is not null && File.TryGet(table, key, out value);
     }

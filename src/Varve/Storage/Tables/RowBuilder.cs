@@ -3,6 +3,8 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Varve.Bundles;
 
+[module: SkipLocalsInit]
+
 namespace Varve.Storage;
 
 /// <summary>Builds a row's key, or the start of its value, on the stack. Fixed fields are big-endian, so they sort.</summary>
@@ -13,6 +15,13 @@ internal struct RowBuilder
 
     private Buffer _bytes;
     private int _length;
+
+    /// <summary>Leaves the buffer as it finds it, since clearing it would cost more than most keys do.</summary>
+    public RowBuilder()
+    {
+        Unsafe.SkipInit(out _bytes);
+        _length = 0;
+    }
 
     [UnscopedRef]
     public readonly ReadOnlySpan<byte> Span => ((ReadOnlySpan<byte>)_bytes)[.._length];

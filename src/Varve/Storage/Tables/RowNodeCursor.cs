@@ -6,9 +6,11 @@ internal sealed class RowNodeCursor(RowNode root)
     // By height: the leaf comes first.
     private readonly (RowNode Node, int Index)[] _path = new (RowNode, int)[root.Height + 1];
 
-    public byte[] Key => _path[0].Node.KeyAt(_path[0].Index);
+    public ReadOnlySpan<byte> Key => _path[0].Node.KeyAt(_path[0].Index);
 
-    public byte[]? Value => _path[0].Node.ValueAt(_path[0].Index);
+    public bool IsTombstone => _path[0].Node.IsTombstone(_path[0].Index);
+
+    public ReadOnlySpan<byte> Value => _path[0].Node.ValueAt(_path[0].Index);
 
     /// <summary>Moves to the first row at or after a key.</summary>
     public bool Seek(ReadOnlySpan<byte> key)
