@@ -18,7 +18,7 @@ internal static class ValueCommands
             string text = parsed.GetRequiredValue(given);
             text = text == "-" ? TextDecoder.Decode(InputFile.ReadAll(terminal.Input), encoding: null, remedy: "Convert it to UTF-8.") : text;
             Value value = parsed.GetValue(asText) ? text : ParseValue(text);
-            command.Change(parsed, database => database.Transact(parsed.GetValue(comment), () => database.Root.Path(path(parsed)).Value = value));
+            command.Change(parsed, database => database.Transact(parsed.GetValue(comment), () => database.Root.Path(GraphPath.RequireOutside(database, path(parsed))).Value = value));
         });
         return command;
     }
@@ -32,7 +32,7 @@ internal static class ValueCommands
         {
             Moment moment = asOf(parsed);
             using Database database = command.Read(parsed);
-            if (!DatabaseCommand.RootAt(database, moment).Path(path(parsed)).TryGet(out Value value))
+            if (!DatabaseCommand.RootAt(database, moment).Path(GraphPath.RequireOutside(database, path(parsed))).TryGet(out Value value))
                 throw DatabaseCommand.NothingAt(path(parsed), moment);
             terminal.Json(json => new ExpandedJson(json).WriteAskedFor(value));
         });
@@ -47,7 +47,7 @@ internal static class ValueCommands
         command.SetAction(parsed =>
         {
             using Database database = command.Edit(parsed);
-            if (!database.Transact(parsed.GetValue(comment), database.Root.Path(path(parsed)).Remove))
+            if (!database.Transact(parsed.GetValue(comment), database.Root.Path(GraphPath.RequireOutside(database, path(parsed))).Remove))
                 throw DatabaseCommand.NothingAt(path(parsed));
         });
         return command;
@@ -63,7 +63,7 @@ internal static class ValueCommands
         {
             (KeyPath where, Moment moment) = (path(parsed), to(parsed));
             using Database database = command.Edit(parsed);
-            Location location = database.Root.Path(where);
+            Location location = database.Root.Path(GraphPath.RequireOutside(database, where));
             if (!location.TryGet(out _) && !database.Root.At(moment).Path(where).TryGet(out _))
                 throw DatabaseCommand.NothingAt(where);
 

@@ -17,6 +17,9 @@ internal sealed partial class CsvNumbers(CsvColumn[] columns, int[] lines, char?
 
     public static bool LooksNumeric(string cell) => Parse(cell, '.') is not null || Parse(cell, ',') is not null;
 
+    /// <summary>The number that is written exactly so, if there is one.</summary>
+    public static Value? Plain(string cell) => Parse(cell, '.') is { } number && number.ToJson() == cell ? number : default(Value?);
+
     /// <summary>The column as numbers, with null for its empty cells; or null if it must stay text.</summary>
     public Value[]? TryRead(CsvColumn column)
     {

@@ -58,6 +58,7 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
         if (Find(type, keyColumn, key) is not { } known)
             return graph.Add(type, fields);
         _updated++;
+        fields.Remove(keyColumn);
         return graph.Transact(Wish.Update(known, fields))[0];
     }
 
@@ -80,7 +81,15 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
         return _found[(link.Type, link.Field, name)] = entity;
     }
 
-    private Atom? Find(EntityType among, RelationType field, Value value) => graph.Where(among, field, value).Take(2).ToList() switch
+    // A CSV column of codes is numbers in one file and text in the next, if one of its cells has a letter.
+    private Atom? Find(EntityType among, RelationType field, Value value) => FindExactly(among, field, value) ?? value.Kind switch
+    {
+        ValueKind.Integer or ValueKind.Float => FindExactly(among, field, value.ToJson()),
+        ValueKind.Text when CsvNumbers.Plain((string)value) is { } number => FindExactly(among, field, number),
+        _ => null,
+    };
+
+    private Atom? FindExactly(EntityType among, RelationType field, Value value) => graph.Where(among, field, value).Take(2).ToList() switch
     {
         [] => null,
         [Atom only] => only,

@@ -25,7 +25,7 @@ internal sealed partial record GremlinColumn(string Heading, RelationType Field,
     private Value Scalar(string cell) => Type switch
     {
         "string" => cell,
-        "byte" or "short" or "int" or "long" when long.TryParse(cell, NumberStyles.Integer, CultureInfo.InvariantCulture, out long whole) => whole,
+        "byte" or "short" or "int" or "long" when long.TryParse(cell, NumberStyles.Integer | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out long whole) => whole,
         "float" or "double" when double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && (double.IsFinite(number) || !cell.Any(char.IsAsciiDigit)) => number,
         "bool" or "boolean" when bool.TryParse(cell, out bool flag) => flag,
         "date" or "datetime" when DateTimeOffset.TryParseExact(

@@ -34,7 +34,8 @@ internal sealed class GremlinImport(Graph graph)
         }
 
         int edges = files.Where(HasEdges).Sum(file => file.Items.Count);
-        return $"Imported {Terminal.Counted(all - edges, "node")} and {Terminal.Counted(edges, "edge")}.";
+        return $"Imported {Terminal.Counted(all - edges, "node")} and {Terminal.Counted(edges, "edge")}."
+            + (files.Any(file => file.Items.Exists(row => Cell(row, Id).Length == 0)) ? " Edges without an ~id would be added again by a second import." : "");
     }
 
     private static bool HasEdges(InputFile.Gremlin file) => file.Columns.Any(column => column is From or To);
@@ -49,17 +50,19 @@ internal sealed class GremlinImport(Graph graph)
             : columns;
     }
 
-    private static string Cell(InputRow row, string column) => row.Value.Fields.TryGetValue(column, out Value cell) ? (string)cell : "";
+    private static string Cell(InputRow row, string column) => row.Value.Fields.TryGetValue(column, out Value cell) ? ((string)cell).Trim() : "";
+
+    private static string Required(InputRow row, string column) => Cell(row, column) is [_, ..] text ? text : throw new VarveException($"The row has no '{column}'.");
 
     private Atom AddRow(InputFile.Gremlin file, InputRow row, GremlinColumn[] columns)
     {
         bool isEdge = HasEdges(file);
-        (string id, string label) = (isEdge ? Cell(row, Id) : (string)row.KeyIn(Id), Cell(row, Label) is [_, ..] given ? given : isEdge ? "edge" : "vertex");
+        (string id, string label) = (isEdge ? Cell(row, Id) : Required(row, Id), file.Columns.Contains(Label) ? Required(row, Label) : isEdge ? "edge" : "vertex");
         if (id.Length > 0 && !_seen.TryAdd((isEdge, id), $"line {row.Line} of {file.Name}"))
             throw new VarveException($"The id '{Shown.Cut(id)}' was already used on {_seen[(isEdge, id)]}, and one row would be lost.");
 
         var fields = new Fields();
-        Array.ForEach(columns, column => fields[column.Field] = column.Read(Cell(row, column.Heading)));
+        Array.ForEach(columns, column => fields[column.Field] = column.Read(column.Heading == Id ? id : (string)row.Value[column.Heading]));
         (Atom? from, Atom? to) = isEdge ? (Node(row, From), Node(row, To)) : default;
         if (!_known.TryGetValue((isEdge, id), out Atom? known))
         {
@@ -72,6 +75,6 @@ internal sealed class GremlinImport(Graph graph)
             : throw new VarveException($"The id '{Shown.Cut(id)}' already belongs to {known}, which has another label or other ends. Import this graph into a database of its own.");
     }
 
-    private Atom Node(InputRow row, string column) => _known.GetValueOrDefault((false, (string)row.KeyIn(column)))
+    private Atom Node(InputRow row, string column) => _known.GetValueOrDefault((false, Required(row, column)))
         ?? throw new VarveException($"No node has the id '{Shown.Cut(Cell(row, column))}' that '{column}' names. Import the nodes first, or with the edges.");
 }

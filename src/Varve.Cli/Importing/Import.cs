@@ -106,7 +106,7 @@ internal sealed class Import
     private T Target<T>(Database database)
         where T : Container
     {
-        KeyPath path = _options.Into.GetValueOrDefault();
+        KeyPath path = GraphPath.RequireOutside(database, _options.Into.GetValueOrDefault());
         if (path.Count == 0 && typeof(T) != typeof(KeyMap))
             throw new CommandException("The root is a map, and rows need a name in it. Give --into a path, or add --key.", wrongUsage: true);
 

@@ -26,6 +26,11 @@ internal sealed record GraphPath(IEnumerable<Atom> Atoms, RelationType? Field)
             : throw new CommandException($"There is nothing at '{path}'. 'varve show' on {type} lists its atoms.");
     }
 
+    /// <summary>For commands that work on containers, and would otherwise make a map that hides the graph's type.</summary>
+    public static KeyPath RequireOutside(Database database, KeyPath path) => path.Count == 0 || In(database, Moment.Now, [path[0]]) is null
+        ? path
+        : throw new CommandException($"'{path[0]}' is part of the graph. Read it with 'varve show', and change it with 'varve import --entity' or from a program.");
+
     /// <summary>The commits that changed it, newest first.</summary>
     public List<Commit> Log() =>
     [

@@ -99,13 +99,13 @@ public class Atom : IEquatable<Atom>
     /// <summary>Its relations to another atom, of one type or all.</summary>
     public IReadOnlyList<Atom> RelationsTo(Atom target, RelationType? type = null) => [.. OutRelations(type).Where(relation => relation.AsLink.Target == target.Uid)];
 
-    /// <summary>The target of its one outgoing relation of a type.</summary>
+    /// <summary>The one atom that its outgoing relations of a type lead to.</summary>
     /// <exception cref="GraphException">It has none, or several.</exception>
-    public Atom Out(RelationType type) => OutRelation(type).Target;
+    public Atom Out(RelationType type) => Only([.. Outs(type).Distinct()], type, "outgoing");
 
-    /// <summary>The source of its one incoming relation of a type.</summary>
+    /// <summary>The one atom that its incoming relations of a type come from.</summary>
     /// <exception cref="GraphException">It has none, or several.</exception>
-    public Atom In(RelationType type) => InRelation(type).Source;
+    public Atom In(RelationType type) => Only([.. Ins(type).Distinct()], type, "incoming");
 
     /// <summary>Its one outgoing relation of a type.</summary>
     /// <exception cref="GraphException">It has none, or several.</exception>
@@ -115,7 +115,10 @@ public class Atom : IEquatable<Atom>
     /// <exception cref="GraphException">It has none, or several.</exception>
     public Atom InRelation(RelationType type) => Only(InRelations(type), type, "incoming");
 
-    /// <summary>Adds a relation to an atom, a literal or anything wished for, and gives it. It is always a new one.</summary>
+    /// <summary>
+    /// Adds a new relation to an atom, a literal or anything wished for, and gives it. A literal in an empty field is stored as
+    /// its single value, which another replica's can replace, unless the model says that the field is a set or list.
+    /// </summary>
     public Atom Link(RelationType type, Wish target) => target is Wish.Existing { Atom: var known } && known.Graph.State == Graph.State
         ? Graph.Edit(editor => editor.Relate(this, type, known))
         : Graph.Transact(Wish.Link(this, type, target))[0];

@@ -50,7 +50,7 @@ internal sealed class FieldEditor(Editor editor)
     /// <summary>Adds a relation to a field, and leaves the others.</summary>
     public Atom Add(Atom owner, RelationType field, Member member, bool appends)
     {
-        if (member is { Atom: null, Literal.Kind: not ValueKind.Null } && !appends && Held(owner, field).Count == 0)
+        if (member is { Atom: null, Literal.Kind: not ValueKind.Null } && !appends && Held(owner, field).Count == 0 && !IsModelledAsSeveral(owner, field))
         {
             Store(owner, field, member.Literal);
             return new Atom(Graph, Link.OfField(owner.Uid, field));
@@ -63,6 +63,15 @@ internal sealed class FieldEditor(Editor editor)
     }
 
     public void PlaceLast(Atom owner, RelationType field, Atom relation) => Order(owner, field).Add(Value.Reference(relation.Uid.Start));
+
+    /// <summary>Puts some of an ordered field's relations in this order, in the places that they hold between them.</summary>
+    public void Reorder(Atom owner, RelationType field, IEnumerable<Uid> relations)
+    {
+        List<Value> present = [.. Order(owner, field).Distinct()];
+        var wanted = new Queue<Value>(relations.Select(relation => Value.Reference(relation.Start)).Intersect(present));
+        HashSet<Value> moving = [.. wanted];
+        Arrange(Order(owner, field), present.ConvertAll(item => moving.Contains(item) ? wanted.Dequeue() : item), isNew: false);
+    }
 
     public void SetMembers(Atom owner, RelationType field, IEnumerable<Member> members, bool ordered, bool isNew = false)
     {
@@ -97,6 +106,9 @@ internal sealed class FieldEditor(Editor editor)
 
     private Atom Relate(Atom owner, RelationType field, Member member, bool listed) =>
         editor.Relate(owner, field, member.Atom ?? editor.AddAttribute(AttributeType.Of(member.Literal), member.Literal), listed);
+
+    private bool IsModelledAsSeveral(Atom owner, RelationType field) =>
+        Graph.Model?.Types.Any(type => type.Type == owner.Type && type.Fields.Any(rule => rule.Field == field && rule.Cardinality is Cardinality.Set or Cardinality.List)) == true;
 
     private Sequence Order(Atom owner, RelationType field) => Graph.Database.Get<Sequence>(Addresses.Order(owner.Uid.Address, field).Address);
 

@@ -1,6 +1,6 @@
 namespace Varve.Graphs;
 
-/// <summary>Narrows events to some atoms. A kind, a type and an atom each convert to one.</summary>
+/// <summary>Narrows events to some atoms. A kind, a type and an atom each convert to one. An assignment counts for its attribute, and for the field and owner that lead to that.</summary>
 public sealed class AtomFilter
 {
     private readonly Func<Atom, bool> _matches;
@@ -28,7 +28,8 @@ public sealed class AtomFilter
 
     private RelationType? Field { get; init; }
 
-    internal bool Matches(GraphEvent happened) => happened is Assigned && Field is not null ? happened.Target.InRelations(Field).Any(Matches) : Matches(happened.Target);
+    internal bool Matches(GraphEvent happened) => Matches(happened.Target)
+        || (happened is Assigned && happened.Target.InRelations(Field).Any(relation => Matches(relation) || (Field is null && Matches(relation.Source))));
 
     private bool Matches(Atom atom) => _matches(atom);
 }

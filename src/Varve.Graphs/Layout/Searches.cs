@@ -3,6 +3,9 @@ using Varve.Storage;
 
 namespace Varve.Graphs;
 
+/// <summary>A property that a field's values may be in: its own, that of free attributes, or that of another field whose attribute it leads to.</summary>
+internal sealed record ValueHome(ContainerId Property, bool IsOwn = false, RelationType? OtherField = null);
+
 /// <summary>Finds atoms by type, by field value, and by the way between them.</summary>
 internal static class Searches
 {
@@ -26,15 +29,15 @@ internal static class Searches
     public static IEnumerable<Uid> Owners(GraphState graph, View? past, AtomType type, RelationType field, Func<ContainerId, ValueSearch> search)
     {
         View view = graph.Database.Reads.Pin(past);
-        foreach (bool single in new[] { true, false })
+        foreach (ValueHome home in graph.Read(view, slice => HomesOf(slice, field)))
         {
             IEnumerable<Uid> owners = graph.Database.Reads.Pages<Uid>(view, () =>
             {
-                ValueSearch values = search(single ? field.Field : Addresses.Values);
+                ValueSearch values = search(home.Property);
                 return (reader, at, most, page) =>
                 {
                     using var slice = new Slice(graph, reader, at, isPresent: false);
-                    return AddOwners(slice, type, field, values, single, Math.Max(most, 16), page);
+                    return AddOwners(slice, type, field, home, values, Math.Max(most, 16), page);
                 };
             });
             foreach (Uid owner in owners)
@@ -42,16 +45,20 @@ internal static class Searches
         }
     }
 
+    /// <summary>A field that has never had an edge has only its own.</summary>
+    public static List<ValueHome> HomesOf(Slice slice, RelationType field) => Header.Find(slice.Reader, field.Members) is null ? [new(field.Field, IsOwn: true)] :
+    [
+        new(field.Field, IsOwn: true), new(Addresses.Values),
+        .. (Header.Find(slice.Reader, Addresses.Uids) is null ? [] : slice.Catalog.RelationTypes).Select(other => new ValueHome(other.Field, OtherField: other)),
+    ];
+
     /// <summary>Adds the owners of up to some number of values, and says whether more may remain.</summary>
-    public static bool AddOwners(Slice slice, AtomType type, RelationType field, ValueSearch values, bool single, int most, List<Uid> owners)
+    public static bool AddOwners(Slice slice, AtomType type, RelationType field, ValueHome home, ValueSearch values, int most, List<Uid> owners)
     {
-        // All free attributes share one index, which is not worth walking for a field that has never had one.
-        if (!single && Header.Find(slice.Reader, field.Members) is null)
-            return false;
         var found = new List<Muid>();
         bool more = values.Fill(slice.Reader, slice.View, most, found);
-        IEnumerable<Uid> holders = found.Select(slice.UidAt).Where(atom => slice.IsAlive(atom));
-        owners.AddRange((single ? holders : holders.SelectMany(attribute => slice.Relations(attribute, field, outgoing: false)).Select(link => link.Source))
+        IEnumerable<Uid> holders = found.Select(slice.UidAt).Where(atom => slice.IsAlive(atom)).Select(atom => home.OtherField is { } other ? atom.FieldAttribute(other) : atom);
+        owners.AddRange((home.IsOwn ? holders : holders.SelectMany(attribute => slice.Relations(attribute, field, outgoing: false)).Select(link => link.Source))
             .Where(owner => type is EntityType ? slice.Has(type.Members, new Subject(owner.Address)) : slice.TypeOf(owner) == type));
         return more;
     }

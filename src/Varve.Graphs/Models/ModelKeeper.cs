@@ -4,8 +4,8 @@ using Varve.Storage;
 namespace Varve.Graphs;
 
 /// <summary>
-/// Holds local commits to the stored model. Only what a commit newly breaks counts against it, so what a merge has
-/// broken blocks neither unrelated commits nor repairs.
+/// Holds local commits to the stored model. Only what a commit breaks or makes worse counts against it, so what a merge
+/// has broken blocks neither unrelated commits nor repairs.
 /// </summary>
 internal sealed class ModelKeeper
 {
@@ -56,8 +56,8 @@ internal sealed class ModelKeeper
         if (found.Count > 0)
         {
             IEnumerable<(Uid, IReadOnlySet<RelationType>?)> suspects = found.Where(each => each.Atom is not null).Select(each => (each.Atom!.Value, (IReadOnlySet<RelationType>?)new HashSet<RelationType> { each.Field! }));
-            HashSet<(Uid?, RelationType?, string)> old = [.. OfAtoms(model, before, suspects).Concat(OfGraph(model, _graph.At(before))).Select(each => (each.Atom, each.Field, each.Rule))];
-            found.RemoveAll(each => old.Contains((each.Atom, each.Field, each.Rule)));
+            var old = OfAtoms(model, before, suspects).Concat(OfGraph(model, _graph.At(before))).ToLookup(each => (each.Atom, each.Field, each.Rule, each.Culprit), each => each.Excess);
+            found.RemoveAll(each => old[(each.Atom, each.Field, each.Rule, each.Culprit)].Any(excess => excess >= each.Excess));
         }
 
         return [.. found, .. Cycles(model, _graph.At(after), changes.Where(change => change is { WasAlive: false, IsAlive: true, Link: not null }).Select(change => change.Link!.Value))];
@@ -100,12 +100,12 @@ internal sealed class ModelKeeper
         from constraint in model.Constraints
         let problem = constraint switch
         {
-            Constraint.Count rule when graph.Count(rule.Type) is var count && (count < rule.Least || count > rule.Most) => $"There are {count} of {rule.Type}",
-            Constraint.Check rule when Checks.TryGetValue(rule.Name, out Func<Graph, bool>? holds) && !holds(graph) => "The graph fails a check",
-            _ => null,
+            Constraint.Count rule when graph.Count(rule.Type) is var count => (Text: $"There are {count} of {rule.Type}", Excess: Violation.ExcessOf(count, rule.Least, rule.Most)),
+            Constraint.Check rule when Checks.TryGetValue(rule.Name, out Func<Graph, bool>? holds) && !holds(graph) => (Text: "The graph fails a check", Excess: 1L),
+            _ => default,
         }
-        where problem is not null
-        select new Violation(null, null, constraint.ToString(), $"{problem}, against the rule '{constraint}'.");
+        where problem.Excess > 0
+        select new Violation(null, null, constraint.ToString(), $"{problem.Text}, against the rule '{constraint}'.") { Excess = problem.Excess };
 
     private sealed record Parsed(string Text, DataModel Model);
 }

@@ -1,4 +1,3 @@
-using Varve.Bundles;
 using Varve.Storage;
 
 namespace Varve.Graphs;
@@ -15,8 +14,8 @@ internal static class RuleChecks
         var found = new List<Violation>();
         foreach (FieldRule field in rule.Fields.Where(field => only?.Contains(field.Field) != false))
         {
-            foreach ((string name, string problem) in Problems(slice, rule.Type, field, atom).DistinctBy(problem => problem.Rule))
-                found.Add(new Violation(atom, field.Field, name, $"{rule.Type} {atom}: '{field.Field.Name}' {problem}, against the rule '{field}'."));
+            foreach ((string name, string problem, object? culprit, long excess) in Problems(slice, rule.Type, field, atom).DistinctBy(problem => (problem.Rule, problem.Culprit)))
+                found.Add(new Violation(atom, field.Field, name, $"{rule.Type} {atom}: '{field.Field.Name}' {problem}, against the rule '{field}'.") { Culprit = culprit, Excess = excess });
         }
 
         IEnumerable<RelationType> others = !rule.Closed ? []
@@ -26,26 +25,26 @@ internal static class RuleChecks
         return found;
     }
 
-    private static IEnumerable<(string Rule, string Problem)> Problems(Slice slice, AtomType owner, FieldRule rule, Uid atom)
+    private static IEnumerable<(string Rule, string Problem, object? Culprit, long Excess)> Problems(Slice slice, AtomType owner, FieldRule rule, Uid atom)
     {
         List<(Uid Target, AtomType? Type, Value? Value)> held = slice.Relations(atom, rule.Field, outgoing: true).ConvertAll(link =>
             slice.TypeOf(link.Target) is var type && type?.Kind is AtomKind.Attribute or AtomKind.ValueNode ? (link.Target, type, slice.ValueOf(link.Target) ?? Value.Null) : (link.Target, type, default(Value?)));
 
         if (held.Count == 0 && rule.Cardinality == Cardinality.One && !rule.Type.Accepts(Value.Null))
-            yield return ("required", "is missing");
+            yield return ("required", "is missing", null, 0);
         if (held.Count > 1 && rule.Cardinality is Cardinality.One or Cardinality.Optional)
-            yield return ("single", $"has {held.Count} values");
+            yield return ("single", $"has {held.Count} values", null, held.Count);
         if (held.Count < rule.Least || held.Count > rule.Most)
-            yield return ("count", $"has {held.Count} values");
-        if (rule.Cardinality == Cardinality.Set && held.DistinctBy(each => each.Value ?? (object)each.Target).Count() < held.Count)
-            yield return ("set", "has a value twice");
+            yield return ("count", $"has {held.Count} values", null, Violation.ExcessOf(held.Count, rule.Least, rule.Most));
+        if (rule.Cardinality == Cardinality.Set && held.DistinctBy(each => each.Value ?? (object)each.Target).Count() is var distinct && distinct < held.Count)
+            yield return ("set", "has a value twice", null, held.Count - distinct);
 
         foreach ((Uid target, AtomType? type, Value? value) in held)
         {
             if (!rule.Type.Accepts(type, value))
-                yield return ("type", $"is {Show()}");
+                yield return ("type", $"is {Show()}", value ?? (object)target, 0);
             if (rule.Unique && Holders(slice, owner, rule.Field, target, value).Where(other => other != atom).Cast<Uid?>().FirstOrDefault() is { } rival)
-                yield return ("unique", $"is {Show()}, as it is for {rival}");
+                yield return ("unique", $"is {Show()}, as it is for {rival}", value ?? (object)target, 0);
 
             string Show() => value is { } literal ? Cut(BasicTypes.Show(literal)) : $"{type} {target}";
         }
@@ -57,8 +56,8 @@ internal static class RuleChecks
             return [.. slice.Relations(target, field, outgoing: false).Select(link => link.Source).Where(source => slice.TypeOf(source) == owner)];
 
         var holders = new List<Uid>();
-        foreach (ContainerId property in new[] { field.Field, Addresses.Values })
-            Searches.AddOwners(slice, owner, field, ValueSearch.Like(property, literal), single: property == field.Field, int.MaxValue, holders);
+        foreach (ValueHome home in Searches.HomesOf(slice, field))
+            Searches.AddOwners(slice, owner, field, home, ValueSearch.Like(home.Property, literal), int.MaxValue, holders);
         return holders;
     }
 

@@ -17,6 +17,14 @@ public sealed record Violation
     /// <summary>All of that in a sentence.</summary>
     public string Message { get; }
 
+    /// <summary>The value or atom at fault, for a rule that each is held to.</summary>
+    internal object? Culprit { get; init; }
+
+    /// <summary>How far a number is out of bounds.</summary>
+    internal long Excess { get; init; }
+
+    internal static long ExcessOf(long count, long? least, long? most) => Math.Max((least - count) ?? 0, (count - most) ?? 0);
+
     /// <summary>The message.</summary>
     public override string ToString() => Message;
 }

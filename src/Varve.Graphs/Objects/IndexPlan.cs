@@ -14,12 +14,15 @@ internal static class IndexPlan
 
         // An entity without the field is not in the index, and must not be one that matches through the member's default.
         bounds = [.. bounds.GroupBy(bound => bound.Field).Where(field => field.Any(bound => bound.ExcludesAbsent)).SelectMany(field => field)];
-        if (bounds.Find(bound => bound is { Least: not null, Most: not null }) is { } exact)
-            return exact.IsOrdered ? graph.WhereBetween(shape.Type, exact.Field, exact.Least, exact.Most) : graph.Where(shape.Type, exact.Field, exact.Least.GetValueOrDefault());
-        if (bounds is not [var first, ..])
+        if ((bounds.Find(bound => bound is { Least: not null, Most: not null }) ?? bounds.FirstOrDefault()) is not { } best)
             return graph.All(shape.Type);
-        bounds.RemoveAll(bound => bound.Field != first.Field);
-        return graph.WhereBetween(shape.Type, first.Field, bounds.Find(bound => bound.Least is not null)?.Least, bounds.Find(bound => bound.Most is not null)?.Most);
+        bounds = [best, .. bounds.Where(bound => bound.Field == best.Field)];
+        IEnumerable<Atom> found = best.IsOrdered
+            ? graph.WhereBetween(shape.Type, best.Field, bounds.Find(bound => bound.Least is not null)?.Least, bounds.Find(bound => bound.Most is not null)?.Most)
+            : graph.Where(shape.Type, best.Field, best.Least.GetValueOrDefault());
+
+        // A date, a Guid or a decimal can also be read from text, which is how an import leaves them.
+        return best.Least?.Kind == ValueKind.Text ? found : found.Union(graph.WhereBetween(shape.Type, best.Field, "", null));
     }
 
     private static IEnumerable<BinaryExpression> Clauses(Expression condition) => condition switch

@@ -49,7 +49,11 @@ internal sealed class ObjectReader(Graph home)
 
     private void Take(Atom atom, EntityShape shape, MemberField field, Action<object?> put) => shape.Within(field, () =>
     {
-        List<object?> items = field.HoldsObjects || field.HoldsAtoms ? [.. atom.Outs(field.Field).Select(target => Target(field, target))] : [.. atom.Values(field.Field).Select(field.FromValue)];
+        // Replicas that each set one reference leave two relations, and the later stands, as it does for a value.
+        bool isOne = field.Collection is null;
+        List<object?> items = field.HoldsObjects || field.HoldsAtoms
+            ? [.. atom.Outs(field.Field).TakeLast(isOne ? 1 : int.MaxValue).Select(target => Target(field, target))]
+            : [.. (isOne ? atom.Values(field.Field).Distinct() : atom.Values(field.Field)).Select(field.FromValue)];
         if (field.Collection is { } collection)
             put(collection.Build(items));
         else if (items.Count > 1 || (items.Count == 0 && field.IsRequired))

@@ -37,7 +37,10 @@ public sealed class FlatGraph
         Wish[] given = [.. wishes];
         List<Wish> inside = Wish.Flatten(given);
         IEnumerable<string> earlier = inside.OfType<Wish.Reference>().Select(reference => reference.To).Except(inside.Select(wish => wish.Name)).OfType<string>();
-        return Changed(graph =>
+
+        // Its store remembers what was removed, and would refuse that when merged again. A copy does not.
+        bool returns = inside.OfType<Wish.Existing>().Any(wish => Graph.Find(wish.Atom.Uid, allowTombstone: true)?.IsAlive == false);
+        return (returns ? Empty.Merge(this) : this).Changed(graph =>
         {
             Receipt receipt = graph.Transact([.. given, .. earlier.SelectMany<string, Wish>(name => graph.FindTagged(name) is { } atom ? [((Wish)atom).Named(name)] : [])]);
             foreach ((string name, Atom atom) in receipt.Names.Where(named => named.Value.IsAlive))
@@ -60,16 +63,7 @@ public sealed class FlatGraph
         return Encoding.UTF8.GetString(json.ToArray());
     }
 
-    // Relations go atom by atom, which keeps each ordered field in its order.
-    internal Wish ToWish()
-    {
-        List<Atom> atoms = [.. Graph.All()];
-        return Wish.Set(
-        [
-            .. atoms.Where(atom => atom.Kind != AtomKind.Relation).Concat(atoms.SelectMany(atom => atom.OutRelations())).Concat(atoms).Distinct().Select(atom => (Wish)atom),
-            .. Graph.Tags.Select(tag => ((Wish)tag.Value).Named(tag.Key)),
-        ]);
-    }
+    internal Wish ToWish() => Wish.Set([.. Graph.All().Select(atom => (Wish)atom), .. Graph.Tags.Select(tag => ((Wish)tag.Value).Named(tag.Key)), .. Graph.Blueprint.Select(Wish.Declare)]);
 
     private FlatGraph Changed(Action<Graph> change)
     {

@@ -9,6 +9,7 @@ internal sealed class Foreign
     private static readonly Foreign None = new();
 
     private readonly Dictionary<Uid, (AtomType Type, Link? Link, Value Value)> _read = [];
+    private readonly Dictionary<(Uid Owner, RelationType Field), List<Uid>> _orders = [];
 
     public static Foreign ReadFor(Graph graph, Wish[] wishes)
     {
@@ -25,6 +26,8 @@ internal sealed class Foreign
             Link? link = atom.Uid.FieldPart is var (owner, field, _) ? Link.OfField(owner, field) : atom.Kind == AtomKind.Relation ? atom.AsLink : null;
             Value value = link is { IsField: true } own ? new Atom(atom.Graph, own.Target).Value : atom.Kind is AtomKind.Attribute or AtomKind.ValueNode ? atom.Value : default;
             foreign._read[atom.Uid] = (atom.Type, link, value);
+            if (link is { } listed && listed.Marks.HasFlag(EdgeMarks.Listed) && !foreign._orders.ContainsKey((listed.Source, listed.Type)))
+                foreign._orders[(listed.Source, listed.Type)] = new Atom(atom.Graph, listed.Source).Links(listed.Type, outgoing: true).ConvertAll(each => each.Id);
             foreach (Uid end in link is { } ends ? [ends.Source, ends.Target] : Array.Empty<Uid>())
                 pending.Push(new Atom(atom.Graph, end));
         }
@@ -36,6 +39,13 @@ internal sealed class Foreign
     public Atom Merge(Editor editor, Atom atom) => atom.Graph.Database.Reads.Store == editor.Graph.Database.Reads.Store
         ? atom.Graph == editor.Graph ? atom : new Atom(editor.Graph, atom.Uid)
         : Merge(editor, atom.Uid);
+
+    /// <summary>Gives the merged items of ordered fields the order that they had.</summary>
+    public void Arrange(Editor editor)
+    {
+        foreach (((Uid owner, RelationType field), List<Uid> order) in _orders)
+            editor.Fields.Reorder(new Atom(editor.Graph, owner), field, order.Where(_read.ContainsKey));
+    }
 
     private Atom Merge(Editor editor, Uid uid)
     {

@@ -25,6 +25,7 @@ internal sealed class Planner(Editor editor, Foreign foreign)
                 SetField(next.Owner, field, content);
         }
 
+        foreign.Arrange(editor);
         foreach ((Atom atom, Wish wish) in _lastly.OrderBy(step => step.Wish is Wish.Termination))
             Finish(atom, wish);
         return new Receipt(atoms, _named.ToDictionary(name => name.Key, name => name.Value!));
@@ -116,11 +117,16 @@ internal sealed class Planner(Editor editor, Foreign foreign)
 
     private void Finish(Atom atom, Wish wish)
     {
-        if (wish is Wish.Assignment assignment && IsFirst(atom, null, assignment.Value))
+        if (wish is Wish.Assignment assignment && (atom.Uid.FieldPart is var (owner, field, _)
+            ? IsFirst(new Atom(atom.Graph, owner), field, new List<Member> { new(null, assignment.Value) })
+            : IsFirst(atom, null, assignment.Value)))
+        {
             editor.Assign(atom, assignment.Value);
-        else if (wish is Wish.Tagged tagged)
+        }
+
+        if (wish is Wish.Tagged tagged)
             editor.Tag(atom, tagged.Text);
-        else if (wish is Wish.Termination)
+        if (wish is Wish.Termination)
             editor.Terminate(_used.Contains(atom.Uid) ? throw new GraphException($"{atom} cannot be terminated by the same wishes that link, assign or tag it.") : atom);
     }
 

@@ -39,6 +39,15 @@ public sealed class GraphCommandTests : CommandSandbox
     }
 
     [Fact]
+    public void A_key_matches_whether_its_column_was_read_as_numbers_or_as_text()
+    {
+        string[] options = ["--entity", "T", "--key", "code"];
+        Ok("import", [FileWith("a.csv", "code,n\n1,1\n2,1\n"), .. options]);
+        Assert.Contains("1 of them updates", Ok("import", [FileWith("b.csv", "code,n\n1,2\nX9,2\n3,2\n02,2\n"), .. options]));
+        Assert.Contains("2 of them updates", Ok("import", [FileWith("c.csv", "code,n\n1,3\n3,3\n"), .. options]));
+    }
+
+    [Fact]
     public void Gremlin_columns_have_their_declared_types_and_importing_again_changes_nothing()
     {
         string nodes = FileWith("n.csv", "~id,~label,zip,n:Int,ok:Bool,on:Date,tags:String[]\n1,A,01234,5,true,2020-01-02,a;b\\;c\n2,A,,,,,\n"), edges = FileWith("e.csv", "~id,~from,~to,~label,w:double\n1,1,2,r,3\n");
@@ -47,6 +56,7 @@ public sealed class GraphCommandTests : CommandSandbox
         Ok("import", nodes, edges);
         Assert.Contains("line 2: No node has the id '9'", Fails(1, "import", FileWith("bad.csv", "~from,~to\n1,9\n")));
         Assert.Contains("line 2: 'x' does not fit", Fails(1, "import", FileWith("bad.csv", "~id,n:int\n7,x\n")));
+        Assert.Contains("line 3: The row has no '~label'", Fails(1, "import", FileWith("bad.csv", "~id,~label,n:int\n7, A ,2.0\nTotal,,2\n")));
         Assert.Contains("another label", Fails(1, "import", FileWith("bad.csv", "~id,~label\n1,B\n")));
 
         Database db = Open("test.varve");
@@ -88,6 +98,7 @@ public sealed class GraphCommandTests : CommandSandbox
         Assert.Matches("(?s)/title\t\"Her\"[^\n]*first.*/year\t2013[^\n]*second", Ok("blame"));
         Assert.Contains("year: 2012", Ok("show", film, "--as-of", "-1"));
         Assert.Contains("name: \"Amy\"", Ok("show", film, "--format", "svg"));
+        Assert.All<string[]>([["set", film, "1"], ["get", film], ["delete", film], ["reset", film, "--to", "-1"]], line => Assert.Contains("part of the graph", Fails(1, line[0], line[1..])));
         Assert.Contains("nothing at", Fails(1, "blame", "ET.Film/nobody"));
     }
 }

@@ -110,6 +110,8 @@ public sealed class AtomTests : Sandbox
             Assert.Empty(graph.Where(ET["Film"], "tags", "t508"));
         });
         Assert.InRange(rows, 1, 500);
+        films[3].Link("shared", films[4].Out("year"));
+        Assert.Equal([3], Places(graph.Where(ET["Film"], "shared", -496)));
 
         IEnumerable<int> Places(IEnumerable<Atom> found) => found.Select(atom => films.Index().Single(film => film.Item.Uid == atom.Uid).Index).Order();
     }

@@ -92,8 +92,16 @@ public sealed class DataModelTests : Sandbox
         Assert.Equal(theirs.Uid, (await left.Violated().After(before).FirstAsync(Cancellation)).Atom);
         ours["age"] = 30;
         Assert.Throws<DataModelException>(() => Person(left, "Ann"));
+        Person(left, "Cy");
+        Assert.Throws<DataModelException>(() => ours["name"] = "Cy");
         ours["name"] = "Anne";
         Assert.Empty(left.Violations());
+
+        Person(right, "Di");
+        Exchange(left.Database, right.Database);
+        Assert.Throws<DataModelException>(() => Person(left, "Flo"));
+        ours["age"] = 31;
+        Assert.Equal("count ET.Person (null, 3)", left.Violations().Single().Rule);
     }
 
     [Fact]

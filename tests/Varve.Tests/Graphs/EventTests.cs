@@ -23,6 +23,7 @@ public sealed class EventTests : Sandbox
         Assert.Equal<(Value, Value)>([(Value.Null, 2015), (2015, 2016), (2016, 2017)], years.Select(e => (e.Previous, e.Current)));
         Assert.Equal(1974, (int)(await graph.Assigned().After(years[1].Commit!.After).FirstAsync(Cancellation)).Current);
         Assert.Equal(1974, (int)(await graph.Instantiated(ET["Actor"]).After(start).FirstAsync(Cancellation)).Target["year"]);
+        Assert.Equal(1974, (int)(await graph.Assigned(ET["Actor"]).After(start).FirstAsync(Cancellation)).Current);
         Terminated end = await graph.Terminated(film).After(start).FirstAsync(Cancellation);
         Assert.Equal((false, 2017), (end.Target.IsAlive, (int)end.Target.At(end.Commit!.Before)["year"]));
     }

@@ -32,6 +32,19 @@ public sealed class GraphSyncTests : Sandbox
     }
 
     [Fact]
+    public void Literals_linked_offline_to_a_modelled_set_all_survive()
+    {
+        (Graph left, Graph right) = (Open().Graph, Open().Graph);
+        left.Model = DataModel.Parse("ET.Film { tags: {String} }");
+        Atom film = left.Add(ET["Film"]);
+        Exchange(left.Database, right.Database);
+        film.Link("tags", "a");
+        right.Find(film.Uid)!.Link("tags", "b");
+        Exchange(left.Database, right.Database);
+        Assert.Equal(["a", "b"], film.Values("tags").Select(tag => (string)tag).Order(StringComparer.Ordinal));
+    }
+
+    [Fact]
     public void Events_histories_and_resets_agree_with_the_graph_through_random_merges() => Seeds.Run(40, (random, _) =>
     {
         Database[] replicas = [Open(), Open()];

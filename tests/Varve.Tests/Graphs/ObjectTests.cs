@@ -90,6 +90,17 @@ public sealed class ObjectTests : Sandbox
     }
 
     [Fact]
+    public void A_query_finds_what_was_stored_as_text_and_of_two_references_the_later_is_read()
+    {
+        Graph graph = Open().Graph;
+        (Guid id, DateOnly day) = (Guid.Parse("00112233-4455-6677-8899-aabbccddeeff"), new DateOnly(2020, 1, 5));
+        Atom showing = graph.Add(ET["Showing"], new() { ["day"] = "2020-01-05", ["id"] = id.ToString() });
+        Array.ForEach(["early", "late"], name => showing.Link("host", graph.Add(new Actor(name))));
+        Assert.Equal(new Showing(day, id, new("late")), graph.Objects<Showing>().Where(each => each.Day >= day).Single());
+        Assert.Single(graph.Objects<Showing>().Where(each => each.Id == id));
+    }
+
+    [Fact]
     public void The_films_sample_runs() => Assert.Equal(
         """
         Arrival is from 2016, and was said to be from 2015.
@@ -103,6 +114,8 @@ public sealed class ObjectTests : Sandbox
         Start("Films").Succeed().TrimEnd());
 
     private sealed record Actor(string Name);
+
+    private sealed record Showing(DateOnly Day, Guid Id, Actor Host);
 
     [EntityName("Movie")]
     private sealed record Film(string Title, int Year, IReadOnlyList<Actor> Cast)

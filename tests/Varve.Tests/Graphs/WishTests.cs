@@ -25,13 +25,14 @@ public sealed class WishTests : Sandbox
     public void Contradictory_wishes_change_nothing_even_inside_a_transaction_that_goes_on()
     {
         Graph graph = Open().Graph;
-        (Atom known, Atom cell) = (graph.Add(ET["A"]), graph.Add(AET["Int"]));
+        (Atom known, Atom cell) = (graph.Add(ET["A"], new() { ["f"] = 0 }), graph.Add(AET["Int"]));
         List<string> before = RandomGraph.Describe(graph);
         Wish[][] bad =
         [
             [Wish.Link(known, "r", Wish.Ref("nobody"))],
             [Wish.New(ET["B"]).Named("x"), Wish.New(ET["C"]).Named("x")],
             [Wish.Assign(cell, 1), Wish.Assign(cell, 2)],
+            [Wish.Assign(known.Out("f"), 1), Wish.Update(known, new() { ["f"] = 2 })],
             [Wish.Terminate(known), Wish.Tag(known, "t")],
             [Wish.Link(Wish.Ref("loop"), "r", known).Named("loop")],
             [Wish.Update(known, new() { ["f"] = 1 }), Wish.Update(known, new() { ["f"] = 2 })],
@@ -42,7 +43,7 @@ public sealed class WishTests : Sandbox
             Assert.Equal(before, RandomGraph.Describe(graph));
             graph.Add(ET["New"]);
         });
-        Assert.Equal(["AET.Int", "ET.A", "ET.New"], graph.Blueprint.Select(entry => entry.ToString()));
+        Assert.Equal(["AET.Int", "ET.A", "ET.A RT.f AET.Int", "ET.New"], graph.Blueprint.Select(entry => entry.ToString()));
     }
 
     [Fact]
@@ -89,6 +90,10 @@ public sealed class WishTests : Sandbox
         Assert.Throws<NotSupportedException>(() => two["her"]["title"] = "Him");
         Assert.Equal(RandomGraph.Describe(two.Graph), RandomGraph.Describe(FlatGraph.Parse(two.ToJson()).Graph));
         Assert.Equal(RandomGraph.Describe(two.Graph), RandomGraph.Describe(one.Merge(two).Graph));
+        Assert.Equal(RandomGraph.Describe(two.Graph), RandomGraph.Describe(two.Remove(two["her"]).Merge(two).Graph));
+        FlatGraph other = one.Insert(Wish.Update(Wish.Ref("her"), new() { ["notes"] = Wish.List(1, 2) }), Wish.Declare(ET["Ahead"]));
+        Assert.Equal<Value>([1, 2], one.Merge(other)["her"].Values("notes"));
+        Assert.Contains(ET["Ahead"], one.Merge(other).Graph.Blueprint);
 
         Graph graph = Open().Graph;
         graph.Transact(two);
