@@ -5,8 +5,9 @@ namespace Varve.Storage;
 /// <summary>
 /// One change's effect on one container. A row lives in the Current table while it is the present truth and in the
 /// History table ever after, so history costs the present nothing. This keeps the header and every index in step.
+/// It is passed by reference, since there is one for every change.
 /// </summary>
-internal sealed class ContainerUpdate
+internal struct ContainerUpdate
 {
     private readonly Reader _reader;
     private readonly long _commit;
@@ -16,7 +17,10 @@ internal sealed class ContainerUpdate
     {
         (_reader, Container, _header, _commit) = (reader, container, header, commit);
         if (_header.Expiring > 0 && _header.LastCommit != commit)
-            Expiries.Due(reader, container, stamp.Timestamp).ForEach(Retire);
+        {
+            foreach (byte[] key in Expiries.Due(reader, container, stamp.Timestamp))
+                Retire(key);
+        }
 
         _header.LastOffset = _header.LastCommit == commit ? Math.Max(_header.LastOffset, stamp.Muid.Offset) : stamp.Muid.Offset;
         _header.LastCommit = commit;
@@ -110,7 +114,8 @@ internal sealed class ContainerUpdate
             }
         }
 
-        hidden.ForEach(row => Retire(row.Key, row.Row));
+        foreach ((byte[] key, byte[] row) in hidden)
+            Retire(key, row);
     }
 
     /// <summary>Ends an update that created the container. A new header already says when, and needs no touch.</summary>
@@ -123,15 +128,15 @@ internal sealed class ContainerUpdate
             Save();
     }
 
-    public void SaveLater(UnsavedHeaders headers) => headers.Keep(_reader.Rows, Container, _header);
+    public readonly void SaveLater(UnsavedHeaders headers) => headers.Keep(_reader.Rows, Container, _header);
 
-    public void Save()
+    public readonly void Save()
     {
         _reader.Rows.Put(Table.Containers, RowKeys.Prefix(Container), _header.ToRow());
         Touches.Record(_reader.Rows, Container, _commit, _header);
     }
 
-    private void Archive(byte[] key, byte[] bytes, (byte[] Key, byte[] Row)[] secondaries)
+    private readonly void Archive(byte[] key, byte[] bytes, (byte[] Key, byte[] Row)[] secondaries)
     {
         _reader.Rows.Put(Table.History, Container.Kind.IsOrdered() ? key : new RowBuilder().Bytes(key).Stamp(new Row(bytes).Placer).ToArray(), bytes);
         foreach ((byte[] otherKey, byte[] otherRow) in secondaries)

@@ -137,9 +137,9 @@ internal static class Indexer
         if (entry.Behavior == ContainerKind.Accumulator)
             Sums.Apply(reader, entry, stamp, arrival.Commit);
         else if (entry.Behavior.IsOrdered())
-            OrderedRows.ApplyEntry(reader, update, entry, stamp, arrival);
+            OrderedRows.ApplyEntry(reader, ref update, entry, stamp, arrival);
         else
-            KeyedRows.Apply(reader, update, entry, stamp, arrival);
+            KeyedRows.Apply(reader, ref update, entry, stamp, arrival);
         update.SaveLater(headers);
     }
 

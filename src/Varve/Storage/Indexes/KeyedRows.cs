@@ -8,7 +8,7 @@ namespace Varve.Storage;
 /// </summary>
 internal static class KeyedRows
 {
-    public static void Apply(Reader reader, ContainerUpdate update, scoped in Change entry, Stamp stamp, Arrival arrival)
+    public static void Apply(Reader reader, ref ContainerUpdate update, scoped in Change entry, Stamp stamp, Arrival arrival)
     {
         byte[] key = RowKeys.Of(entry);
         bool superseded;

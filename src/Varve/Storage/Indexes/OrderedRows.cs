@@ -8,7 +8,7 @@ namespace Varve.Storage;
 /// </summary>
 internal static class OrderedRows
 {
-    public static void ApplyEntry(Reader reader, ContainerUpdate update, scoped in Change entry, Stamp stamp, Arrival arrival)
+    public static void ApplyEntry(Reader reader, ref ContainerUpdate update, scoped in Change entry, Stamp stamp, Arrival arrival)
     {
         var moves = new Moves(reader, entry.Target, stamp.Muid);
         long position = entry.Position == 0 ? stamp.Timestamp : Sortable(entry.Position);
@@ -28,7 +28,7 @@ internal static class OrderedRows
             update.Notice(removal.Stamp);
         update.Add(RowKeys.Placement(update.Container, position, stamp, stamp), row, superseded: removals.Count + relocations.Count > 0);
         foreach (Move move in relocations)
-            AddPlacement(update, row, move, arrival.Commit, superseded: removals.Count > 0 || move != relocations[^1]);
+            AddPlacement(ref update, row, move, arrival.Commit, superseded: removals.Count > 0 || move != relocations[^1]);
     }
 
     public static void ApplyMovement(Reader reader, scoped in Change movement, Stamp stamp, long commit)
@@ -48,7 +48,7 @@ internal static class OrderedRows
                 if (move.Position == 0 || stamp > last.Stamp)
                     update.Retire(RowKeys.Placement(container, last.Position, last.Stamp, origin.Stamp));
                 if (move.Position != 0)
-                    AddPlacement(update, row, move, commit, superseded: stamp < last.Stamp || moves.AnyAfter(Moves.Kind.Removal, origin.Stamp, View.Everything));
+                    AddPlacement(ref update, row, move, commit, superseded: stamp < last.Stamp || moves.AnyAfter(Moves.Kind.Removal, origin.Stamp, View.Everything));
             }
 
             update.Save();
@@ -92,7 +92,7 @@ internal static class OrderedRows
 
     private static long Sortable(long position) => position == -1 ? RowKeys.Never : position;
 
-    private static void AddPlacement(ContainerUpdate update, byte[] original, Move move, long commit, bool superseded)
+    private static void AddPlacement(ref ContainerUpdate update, byte[] original, Move move, long commit, bool superseded)
     {
         var row = new Row(original) { Placer = move.Stamp, Commit = commit };
         update.Add(RowKeys.Placement(update.Container, move.Position, move.Stamp, row.Entry), row.ToArray(), superseded);

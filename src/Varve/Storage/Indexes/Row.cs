@@ -88,6 +88,6 @@ internal ref struct Row
             head.Muid(Ends.Left).Muid(Ends.Right);
         if (!LongKey.IsEmpty)
             head.Varint(LongKey.Length);
-        return [.. head.Span, .. LongKey, .. Payload];
+        return LongKey.IsEmpty && Payload.IsEmpty ? head.ToArray() : [.. head.Span, .. LongKey, .. Payload];
     }
 }

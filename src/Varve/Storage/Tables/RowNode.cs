@@ -177,7 +177,7 @@ internal sealed class RowNode
     private void Repack(int size)
     {
         byte[] old = _bytes;
-        (_bytes, _used) = (new byte[size], 0);
+        (_bytes, _used) = (GC.AllocateUninitializedArray<byte>(size), 0);
         foreach (ref Slot slot in _slots[..Count])
         {
             old.AsSpan(slot.Start, slot.Size).CopyTo(_bytes.AsSpan(_used));
