@@ -29,7 +29,7 @@ internal static class GraphWorkloads
             warm.Load(batches);
         using var sides = new Sides(run, "films");
         yield return sides.Load(batches);
-        if (run.Chosen is ["graph-load"])
+        if (!run.Wants("two-hop", "two-hop-past", "two-hop-cold", "two-hop-cold-past"))
             yield break;
 
         // Half the films lose their casts, so that the present and the past differ and both sides have history to skip.

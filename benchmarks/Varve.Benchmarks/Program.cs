@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json;
 using BenchmarkDotNet.Running;
 using Varve.Benchmarks;
@@ -15,19 +16,31 @@ if (chosen.Except(Target.All.Select(target => target.Workload)).FirstOrDefault()
     return 2;
 }
 
-DirectoryInfo folder = Directory.CreateTempSubdirectory("varve-benchmark-");
-try
+// Each group has a process of its own, since code is compiled, and the collector tuned, for whatever ran first.
+string[][] groups = [.. Target.All.Where(target => chosen.Length == 0 || chosen.Contains(target.Workload)).GroupBy(target => target.Group, target => target.Workload).Select(group => group.ToArray())];
+Result[] results = [.. (groups is [var only] ? Measure(only) : groups.SelectMany(MeasureApart)).OrderBy(result => Array.FindIndex(Target.All, target => target.Workload == result.Workload))];
+Console.WriteLine(args.Contains("--json") ? JsonSerializer.Serialize(results, JsonSerializerOptions.Web) : Target.Table(results));
+return 0;
+
+Result[] Measure(string[] workloads)
 {
-    var run = new Run(folder.FullName, args.Contains("--quick") ? 100_000 : 1_000_000, chosen);
-    Result[] results =
-    [
-        .. KeyValueWorkloads.Measure(run).Concat(HistoryWorkloads.Measure(run)).Concat(SyncWorkloads.Measure(run)).Concat(GraphWorkloads.Measure(run))
-            .Where(result => run.Wants(result.Workload)).OrderBy(result => Array.FindIndex(Target.All, target => target.Workload == result.Workload)),
-    ];
-    Console.WriteLine(args.Contains("--json") ? JsonSerializer.Serialize(results, JsonSerializerOptions.Web) : Target.Table(results));
-    return 0;
+    DirectoryInfo folder = Directory.CreateTempSubdirectory("varve-benchmark-");
+    try
+    {
+        var run = new Run(folder.FullName, args.Contains("--quick") ? 100_000 : 1_000_000, workloads);
+        return [.. KeyValueWorkloads.Measure(run).Concat(HistoryWorkloads.Measure(run)).Concat(SyncWorkloads.Measure(run)).Concat(GraphWorkloads.Measure(run)).Where(result => run.Wants(result.Workload))];
+    }
+    finally
+    {
+        folder.Delete(recursive: true);
+    }
 }
-finally
+
+Result[] MeasureApart(string[] workloads)
 {
-    folder.Delete(recursive: true);
+    string program = Path.Combine(AppContext.BaseDirectory, "Varve.Benchmarks");
+    using Process child = Process.Start(new ProcessStartInfo(program, ["--json", .. args.Intersect(["--quick"]), .. workloads]) { RedirectStandardOutput = true })!;
+    string json = child.StandardOutput.ReadToEnd();
+    child.WaitForExit();
+    return child.ExitCode == 0 ? JsonSerializer.Deserialize<Result[]>(json, JsonSerializerOptions.Web)! : throw new InvalidOperationException($"{workloads[0]} failed.");
 }

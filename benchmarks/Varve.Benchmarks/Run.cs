@@ -5,7 +5,7 @@ namespace Varve.Benchmarks;
 /// <summary>One run of the benchmark: where its files go, how much data it uses, and how two sides are timed.</summary>
 internal sealed record Run(string Folder, int Size, string[] Chosen)
 {
-    public bool Wants(params string[] workloads) => Chosen.Length == 0 || Chosen.Intersect(workloads).Any();
+    public bool Wants(params string[] workloads) => Chosen.Intersect(workloads).Any();
 
     /// <summary>A database with every default, but that its signing key stays in the run's folder.</summary>
     public Database Open(string name) => Database.Open(Path.Combine(Folder, name + ".varve"), new DatabaseOptions { Home = Folder });

@@ -9,25 +9,25 @@ internal sealed record Result(string Workload, double Varve, double Peer)
 }
 
 /// <summary>The ratio that a workload must reach, if any, and the one it aims for. For a size, less is better.</summary>
-internal sealed record Target(string Workload, string Peer, double? Reach, double Aim, bool IsSize = false)
+internal sealed record Target(string Group, string Workload, string Peer, double? Reach, double Aim, bool IsSize = false)
 {
     public static readonly Target[] All =
     [
-        new("read", "SQLite", 3, 10),
-        new("read-past", "SQLite", 3, 5),
-        new("scan", "SQLite", 3, 5),
-        new("load", "SQLite", 1, 3),
-        new("commit", "SQLite", 0.5, 1.5),
-        new("disk", "SQLite", 3.5, 1.5, IsSize: true),
-        new("commit-16", "SQLite", 2.5, 8),
-        new("deep-history", "no overwrites", 0.7, 1),
-        new("queue", "no removals", 0.7, 1),
-        new("catch-up", "signatures", 0.8, 1.6),
-        new("graph-load", "SQLite", 0.5, 2),
-        new("two-hop", "SQLite", 1.5, 5),
-        new("two-hop-past", "SQLite", 1.5, 5),
-        new("two-hop-cold", "SQLite", null, 1.5),
-        new("two-hop-cold-past", "SQLite", null, 1.5),
+        new("keys", "read", "SQLite", 3, 10),
+        new("keys", "read-past", "SQLite", 3, 5),
+        new("keys", "scan", "SQLite", 3, 5),
+        new("keys", "load", "SQLite", 1, 3),
+        new("keys", "commit", "SQLite", 0.5, 1.5),
+        new("keys", "disk", "SQLite", 3.5, 1.5, IsSize: true),
+        new("keys", "commit-16", "SQLite", 2.5, 8),
+        new("history", "deep-history", "no overwrites", 0.7, 1),
+        new("history", "queue", "no removals", 0.7, 1),
+        new("sync", "catch-up", "signatures", 0.8, 1.6),
+        new("graph", "graph-load", "SQLite", 0.5, 2),
+        new("graph", "two-hop", "SQLite", 1.5, 5),
+        new("graph", "two-hop-past", "SQLite", 1.5, 5),
+        new("graph", "two-hop-cold", "SQLite", null, 1.5),
+        new("graph", "two-hop-cold-past", "SQLite", null, 1.5),
     ];
 
     public static string Table(IEnumerable<Result> results) => string.Join('\n', results
