@@ -23,7 +23,7 @@ internal sealed class Gatekeeper
     {
         // A token that came out of configuration blank must not leave the door open.
         if (new[] { options.Token, options.ReadOnlyToken }.Any(token => token is not null && (token.Length == 0 || token != token.Trim())))
-            throw new ArgumentException("A token is blank, or begins or ends with a space. Give a real one, or null for none.");
+            throw new ArgumentException("A token is blank, or begins or ends with a space. Give a real one, or leave it out.");
         _options = options;
         _origins = [.. options.AllowedOrigins.Select(origin => origin == "*" ? origin : Normal(origin) ?? throw new ArgumentException($"'{origin}' is not an origin, such as https://app.example."))];
     }

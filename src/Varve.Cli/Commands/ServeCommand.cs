@@ -80,8 +80,6 @@ internal static class ServeCommand
     // Checked before the file is made, so that a failure leaves none.
     private static void RequireUsable(SyncEndpointOptions options, IPEndPoint address)
     {
-        if (new[] { options.Token, options.ReadOnlyToken }.Any(token => token is not null && (token.Length == 0 || token != token.Trim())))
-            throw new CommandException("A token is blank, or begins or ends with a space. Give a real one, or leave the option out.", wrongUsage: true);
         try
         {
             _ = new Gatekeeper(options);

@@ -33,8 +33,7 @@ internal sealed class Editor
     /// <summary>Makes an entity, attribute or value node: with a new address, or at one it already has by nature or from another database.</summary>
     public Atom AddVertex(AtomType type, Muid? address = null)
     {
-        if (type.Kind != AtomKind.ValueNode)
-            Declare(null, type, null);
+        Declare(null, type, null);
         if (address is { } given)
             Transaction.Put(new Entry(new ContainerId(ContainerKind.Vertex, given)));
         var atom = new Atom(Graph, new Uid(address ?? Transaction.Create(ContainerKind.Vertex).Address), type);
@@ -68,7 +67,6 @@ internal sealed class Editor
     {
         if (Graph.FindValueNode(value) is { } known)
             return known;
-        Declare(null, AtomType.ValueNode, null);
         Atom node = AddVertex(AtomType.ValueNode, Addresses.ValueNode(value));
         Transaction.Put(new Entry(Addresses.Values, new Subject(node.Uid.Start)) { Value = value });
         return node;

@@ -11,7 +11,7 @@ internal sealed class Transaction
     private readonly Batch _batch;
     private readonly ChainWriter _writer;
     private readonly BundleDraft _draft;
-    private readonly UnsavedHeaders _headers;
+    private readonly UnsavedHeaders _headers = new();
     private Overlay _rows;
 
     // Undoing a part starts from here and indexes again what stays. Succeeding costs nothing, and the checkpoint then moves up.
@@ -21,7 +21,7 @@ internal sealed class Transaction
     private Transaction(Batch batch, ChainWriter writer, BundleId id)
     {
         (_batch, _writer, _draft, Before) = (batch, writer, new BundleDraft(id), batch.State);
-        (_checkpoint, _rows, _headers) = ((batch.Rows, default), batch.Rows.Fork(), new UnsavedHeaders(Before.Commits + 1));
+        (_checkpoint, _rows) = ((batch.Rows, default), batch.Rows.Fork());
     }
 
     public Store Store => _batch.Store;

@@ -130,11 +130,7 @@ internal struct ContainerUpdate
 
     public readonly void SaveLater(UnsavedHeaders headers) => headers.Keep(_reader.Rows, Container, _header);
 
-    public readonly void Save()
-    {
-        _reader.Rows.Put(Table.Containers, RowKeys.Prefix(Container), _header.ToRow());
-        Touches.Record(_reader.Rows, Container, _commit, _header);
-    }
+    public readonly void Save() => _header.Save(_reader.Rows, Container);
 
     private readonly void Archive(byte[] key, byte[] bytes, (byte[] Key, byte[] Row)[] secondaries)
     {

@@ -53,6 +53,13 @@ internal record struct Header
 
     public readonly bool ExistsIn(View view) => view.Sees(FirstTimestamp, FirstCommit, 0);
 
+    /// <summary>Stores it, with the touch that says its last commit changed the container.</summary>
+    public readonly void Save(Overlay rows, ContainerId container)
+    {
+        rows.Put(Table.Containers, RowKeys.Prefix(container), ToRow());
+        Touches.Record(rows, container, LastCommit, this);
+    }
+
     public readonly byte[] ToRow() => new RowBuilder()
         .Byte((byte)((Declared ? DeclaredFlag : 0) | (Timed ? TimedFlag : 0)))
         .Varint(Rows).Varint(Expiring).Varint(Retired).Varint(ClearedAt).Varint(FirstTimestamp).Varint(FirstCommit).Varint(LastOffset)

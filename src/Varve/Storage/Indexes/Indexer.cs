@@ -94,7 +94,7 @@ internal static class Indexer
     /// <summary>Indexes a bundle's changes, or those that follow some number already indexed.</summary>
     public static void ApplyAll(Reader reader, ReadOnlySpan<byte> message, BundleId bundle, Arrival arrival, int earlier = 0)
     {
-        var headers = new UnsavedHeaders(arrival.Commit);
+        var headers = new UnsavedHeaders();
         for (var changes = new ChangeReader(message, bundle, earlier); changes.Next(out Change change);)
             Apply(reader, change, changes.Stamp, arrival, headers);
         headers.Save(reader.Rows);

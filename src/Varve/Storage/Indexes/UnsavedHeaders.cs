@@ -6,7 +6,7 @@ namespace Varve.Storage;
 /// The headers that a run of entries in one commit is changing. Each would otherwise be read and written for every entry.
 /// They must be saved before anything else reads the tables.
 /// </summary>
-internal sealed class UnsavedHeaders(long commit)
+internal sealed class UnsavedHeaders
 {
     private const int Most = 16;
 
@@ -39,11 +39,7 @@ internal sealed class UnsavedHeaders(long commit)
     public void Save(Overlay rows)
     {
         foreach ((ContainerId container, Header header) in _headers)
-        {
-            rows.Put(Table.Containers, RowKeys.Prefix(container), header.ToRow());
-            Touches.Record(rows, container, commit, header);
-        }
-
+            header.Save(rows, container);
         _headers.Clear();
     }
 

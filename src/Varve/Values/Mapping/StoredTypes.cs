@@ -28,13 +28,6 @@ public static class StoredTypes
         return typeof(T);
     }
 
-    /// <summary>For a type that the trimmer is known to have kept by other means.</summary>
-    internal static Type Trust(Type type)
-    {
-        Whole.TryAdd(type, true);
-        return type;
-    }
-
     /// <summary>A trimmed type may have lost members, which would be left out of the database without a word.</summary>
     internal static void RequireKept(Type type)
     {
