@@ -32,6 +32,7 @@ internal static class VarveCommand
             terminal.Fail(error is CommandException or VarveException or IOException or UnauthorizedAccessException or ArgumentException
                 ? error.Message
                 : $"{error.Message} This was unexpected ({error.GetType().Name}); 'varve verify' tells whether the database is sound.");
+            terminal.PointAt(error);
             return Failure;
         }
     }
@@ -42,6 +43,7 @@ internal static class VarveCommand
         {
             new HelpOption("--help", "-h") { Recursive = true }, new VersionOption(),
             ValueCommands.Set(terminal), ValueCommands.Get(terminal), ValueCommands.Delete(terminal),
+            QueryCommands.Query(terminal), QueryCommands.Shell(terminal),
             LogCommand.Create(terminal), DiffCommand.Create(terminal), BlameCommand.Create(terminal), ValueCommands.Reset(terminal),
             ImportCommand.Create(terminal), FileCommands.Export(terminal), GraphCommands.Schema(terminal), GraphCommands.Show(terminal),
             FileCommands.Verify(terminal), FileCommands.Reindex(terminal), FileCommands.Backup(terminal),

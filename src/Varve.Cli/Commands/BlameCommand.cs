@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Varve.Graphs;
 
 namespace Varve.Cli.Commands;
 
@@ -34,7 +35,7 @@ internal static class BlameCommand
 
             terminal.Table(
                 ["Path", "Value", "Time", "Author", "Comment"],
-                lines.Select(line => new[] { line.Path.ToString(), Shown.Cut(Shown.Value(line.Value)), Shown.Time(line.Commit.Timestamp, terminal), line.Commit.Identity, line.Commit.Comment ?? "" }));
+                lines.Select(line => new[] { line.Path.ToString(), Labels.Cut(Shown.Value(line.Value)), Shown.Time(line.Commit.Timestamp, terminal), line.Commit.Identity, line.Commit.Comment ?? "" }));
         });
         return command;
     }

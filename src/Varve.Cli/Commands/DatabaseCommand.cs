@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Varve.Graphs;
+using Varve.Pipelines;
 
 namespace Varve.Cli.Commands;
 
@@ -82,12 +83,20 @@ internal sealed class DatabaseCommand : Command
         return OpenToWrite(parsed);
     }
 
+    /// <summary>Opens it to write, and makes it if need be.</summary>
+    public Database OpenToWrite(ParseResult parsed) => Checked(Database.Open(FileOf(parsed), _terminal.Options with { Logger = new TerminalLog(_terminal).CreateLogger(nameof(Varve)) }));
+
+    /// <summary>Opens it to read for a long time, which must not hold up a writer.</summary>
+    public Database Watch(ParseResult parsed) => Checked(Database.Open(FileOf(parsed), _terminal.Options with { ReadOnly = true }));
+
+    public Database InMemory() => Checked(Database.InMemory(_terminal.Options));
+
     /// <summary>Makes a change, and the file too if need be. It is first rehearsed in memory, so that a failure leaves no new file.</summary>
     public T Change<T>(ParseResult parsed, Func<Database, T> change)
     {
         if (!Path.Exists(FileOf(parsed)))
         {
-            using var rehearsal = Database.InMemory(_terminal.Options);
+            using Database rehearsal = InMemory();
             change(rehearsal);
         }
 
@@ -105,8 +114,11 @@ internal sealed class DatabaseCommand : Command
         new($"There is nothing at '{path}'{(moment == Moment.Now ? "" : $" as of {moment}")}. 'varve get' on a shorter path shows what is there.");
 
     // Touching the graph is what holds commits to its data model.
-    private Database OpenToWrite(ParseResult parsed) =>
-        Database.Open(FileOf(parsed), _terminal.Options with { Logger = new TerminalLog(_terminal).CreateLogger(nameof(Varve)) }).Graph.Database;
+    private static Database Checked(Database database)
+    {
+        database.Graph.CheckPipelines();
+        return database;
+    }
 
     private Database Visit(ParseResult parsed, bool audit) =>
         Database.Open(FileOf(parsed), _terminal.Options with { ReadOnly = true, LeaveNoTrace = true, AuditOnOpen = audit });

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Varve.Cli.Importing;
 using Varve.Graphs;
+using Varve.Pipelines;
 
 namespace Varve.Cli.Commands;
 
@@ -18,6 +19,7 @@ internal static class GraphCommands
             if (parsed.GetValue(file) is null && !parsed.GetValue(drop))
             {
                 using Database database = command.Read(parsed);
+                database.Graph.CheckPipelines();
                 Describe(database.Graph.Pinned(), terminal);
                 return;
             }

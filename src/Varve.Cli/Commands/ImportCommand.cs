@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Varve.Cli.Importing;
+using Varve.Graphs;
+using Varve.Pipelines;
 
 namespace Varve.Cli.Commands;
 
@@ -31,14 +33,16 @@ internal static class ImportCommand
                 Links = [.. (parsed.GetValue(links) ?? []).Select(ColumnLink.Parse)],
                 Replace = parsed.GetValue(replace),
                 AllText = parsed.GetValue(text),
-                Encoding = parsed.GetValue(encoding) is { } name ? TextDecoder.Named(name) : null,
+                Encoding = parsed.GetValue(encoding) is { } name
+                    ? TextDecoder.Named(name) ?? throw new CommandException($"'{name}' is not an encoding. Try a name such as windows-1252, windows-1251 or shift_jis.", wrongUsage: true)
+                    : null,
                 Separator = ParseSeparator(parsed.GetValue(separator)),
                 DecimalMark = parsed.GetValue(decimalMark) switch { "point" => '.', "comma" => ',', _ => null },
                 HeaderLine = parsed.GetValue(headerLine),
             };
             string[] names = parsed.GetRequiredValue(files);
             var import = new Import([.. names.Select(file => InputFile.Read(file, options, terminal))], options);
-            string label = Shown.Cut(string.Join(", ", names.Select(file => file == "-" ? "standard input" : Path.GetFileName(file))));
+            string label = Labels.Cut(string.Join(", ", names.Select(file => file == "-" ? "standard input" : Path.GetFileName(file))));
             terminal.Line(terminal.WithProgress($"Importing {label}", progress => command.Change(
                 parsed,
                 database => import.Into(database, parsed.GetValue(comment) ?? command.OwnComment("Import", label), database.Path is null ? null : progress))));

@@ -4,12 +4,11 @@ using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Varve.Pipelines;
 using Varve.Server;
 
 namespace Varve.Cli.Commands;
@@ -53,14 +52,7 @@ internal static class ServeCommand
 
     private static void Serve(Database database, SyncEndpointOptions options, IPEndPoint address, HttpsConnectionAdapterOptions? tls, Terminal terminal)
     {
-        // An empty builder reads no settings from files or the environment, so nothing else can add an address.
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            kestrel.Listen(address, listener => _ = tls is null ? listener : listener.UseHttps(tls));
-        });
-        builder.Services.AddRoutingCore();
+        WebApplicationBuilder builder = WebHosts.Builder(address, tls);
         builder.Logging.AddProvider(new TerminalLog(terminal));
 
         using WebApplication app = builder.Build();
@@ -97,12 +89,7 @@ internal static class ServeCommand
     }
 
     private static IPEndPoint Address(string? host, int port) => new(
-        host switch
-        {
-            null or "localhost" => IPAddress.Loopback,
-            "*" => IPAddress.Any,
-            _ => IPAddress.TryParse(host, out IPAddress? address) ? address : throw new CommandException($"--host takes an IP address of this machine, or localhost, not '{host}'.", wrongUsage: true),
-        },
+        WebHosts.AddressOf(host) ?? throw new CommandException($"--host takes an IP address of this machine, or localhost, not '{host}'.", wrongUsage: true),
         port is >= 0 and <= IPEndPoint.MaxPort ? port : throw new CommandException($"--port takes 0 to 65535, not {port}.", wrongUsage: true));
 
     private static Braid BraidAt(Database database, KeyPath path) => database.Root.Path(path).TryGet(out Value value) && PathSteps.ContainerIn(value) is Braid braid

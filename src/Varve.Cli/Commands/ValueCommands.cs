@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Varve.Cli.Importing;
+using Varve.Graphs;
+using Varve.Pipelines;
 
 namespace Varve.Cli.Commands;
 
@@ -68,7 +70,7 @@ internal static class ValueCommands
                 throw DatabaseCommand.NothingAt(where);
 
             Snapshot before = database.Snapshot();
-            string what = where.Count == 0 ? "everything" : Shown.Cut(where.ToString());
+            string what = where.Count == 0 ? "everything" : Labels.Cut(where.ToString());
             Action<Moment> reset = where.Count == 0 ? database.Reset : location.Reset;
             database.Transact(parsed.GetValue(comment) ?? command.OwnComment("Reset", $"{what} to {moment}"), () => reset(moment));
             if (terminal.ErrorIsScreen)
@@ -85,7 +87,7 @@ internal static class ValueCommands
         }
         catch (InvalidInputException error) when (error.InnerException is System.Text.Json.JsonException && !text.TrimStart().StartsWith('{') && !text.TrimStart().StartsWith('['))
         {
-            throw new CommandException($"The value '{Shown.Cut(text)}' is not JSON. To store it as a string, add --text, or put it in double quotes.");
+            throw new CommandException($"The value '{Labels.Cut(text)}' is not JSON. To store it as a string, add --text, or put it in double quotes.");
         }
     }
 }

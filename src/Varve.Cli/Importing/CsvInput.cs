@@ -1,3 +1,6 @@
+using Varve.Graphs;
+using Varve.Pipelines;
+
 namespace Varve.Cli.Importing;
 
 /// <summary>Reads CSV as people save it: it finds the separator and the header, and makes each row a document.</summary>
@@ -12,7 +15,7 @@ internal static class CsvInput
         if (options.HeaderLine is { } headerLine)
             text = BlankLinesAbove(text, headerLine);
 
-        separator = separator == ImportOptions.NoSeparator ? null : separator ?? CsvRecords.FindSeparator(text);
+        separator = separator == ImportOptions.NoSeparator ? null : separator ?? CsvSeparator.Find(text);
         List<CsvRecord> records = [.. CsvRecords.Split(text, separator ?? UnusedSeparator(text))];
         int headerAt = options.HeaderLine is null ? FindHeader(records) : records.FindIndex(record => record.Filled > 0);
         if (headerAt < 0)
@@ -24,7 +27,7 @@ internal static class CsvInput
         if (options.Separator is null && CouldBeOneColumn(records, headerAt))
             throw new InvalidInputException($"'{records[0].Cells[0]}' could be a title, or the name of the only column. Pass --header-line 2 for the first, or --separator none for the second.", 1);
         if (records.Take(headerAt).FirstOrDefault(record => record.Filled > 0) is { } title)
-            note($"took line {header.Line} as the header, and skipped '{Shown.Cut(title.Cells.First(cell => !string.IsNullOrWhiteSpace(cell)))}' above it. If that is wrong, pass --header-line.");
+            note($"took line {header.Line} as the header, and skipped '{Labels.Cut(title.Cells.First(cell => !string.IsNullOrWhiteSpace(cell)))}' above it. If that is wrong, pass --header-line.");
         return ([.. header.Cells.Select(cell => cell.Trim())], ToDocuments(header, [.. records.Skip(headerAt + 1).Where(record => record.Filled > 0)], separator, options, note));
     }
 

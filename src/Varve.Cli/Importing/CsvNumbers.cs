@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Numerics;
 using System.Text.RegularExpressions;
+using Varve.Graphs;
 
 namespace Varve.Cli.Importing;
 
@@ -28,7 +29,7 @@ internal sealed partial class CsvNumbers(CsvColumn[] columns, int[] lines, char?
         if (words.Length == 0)
             return ReadNumeric(column);
         if (2 * words.Length <= column.Cells.Count(cell => !string.IsNullOrWhiteSpace(cell)) && !column.Cells[words[0]].All(char.IsAsciiDigit))
-            note($"kept the column '{column.Name}' as text because of '{Shown.Cut(column.Cells[words[0]])}' on line {lines[words[0]]}.");
+            note($"kept the column '{column.Name}' as text because of '{Labels.Cut(column.Cells[words[0]])}' on line {lines[words[0]]}.");
         return null;
     }
 

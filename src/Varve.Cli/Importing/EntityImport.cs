@@ -54,7 +54,7 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
         if (key.Kind == ValueKind.List)
             throw new VarveException($"The row's '{keyColumn}' is a list, which cannot be its key.");
         if (!_keysSeen.TryAdd(key, $"line {row.Line} of {file.Name}"))
-            throw new VarveException($"The key {Shown.Cut(key.ToJson())} was already used on {_keysSeen[key]}, and one row would be lost. Choose a unique column, or leave out --key.");
+            throw new VarveException($"The key {Labels.Cut(key.ToJson())} was already used on {_keysSeen[key]}, and one row would be lost. Choose a unique column, or leave out --key.");
         if (Find(type, keyColumn, key) is not { } known)
             return graph.Add(type, fields);
         _updated++;
@@ -93,6 +93,6 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
     {
         [] => null,
         [Atom only] => only,
-        _ => throw new VarveException($"Several of {among} have {Shown.Cut(value.ToJson())} as their '{field.Name}', so it names none of them."),
+        _ => throw new VarveException($"Several of {among} have {Labels.Cut(value.ToJson())} as their '{field.Name}', so it names none of them."),
     };
 }

@@ -30,7 +30,7 @@ internal sealed partial record GremlinColumn(string Heading, RelationType Field,
         "bool" or "boolean" when bool.TryParse(cell, out bool flag) => flag,
         "date" or "datetime" when DateTimeOffset.TryParseExact(
             cell.Trim(), ["yyyy-MM-dd", "yyyy-MM-ddTHH:mmK", "yyyy-MM-ddTHH:mm:ss.FFFFFFFK"], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) => time,
-        _ => throw new VarveException($"'{Shown.Cut(cell)}' does not fit the column '{Heading}'. Mend it, or make the column a string."),
+        _ => throw new VarveException($"'{Labels.Cut(cell)}' does not fit the column '{Heading}'. Mend it, or make the column a string."),
     };
 
     [GeneratedRegex(@"^(?<name>.+)(?<!\\):(?<type>\w+)(?:\((?:single|set)\))?(?<array>\[\])?$")]

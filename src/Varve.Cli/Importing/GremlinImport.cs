@@ -59,7 +59,7 @@ internal sealed class GremlinImport(Graph graph)
         bool isEdge = HasEdges(file);
         (string id, string label) = (isEdge ? Cell(row, Id) : Required(row, Id), file.Columns.Contains(Label) ? Required(row, Label) : isEdge ? "edge" : "vertex");
         if (id.Length > 0 && !_seen.TryAdd((isEdge, id), $"line {row.Line} of {file.Name}"))
-            throw new VarveException($"The id '{Shown.Cut(id)}' was already used on {_seen[(isEdge, id)]}, and one row would be lost.");
+            throw new VarveException($"The id '{Labels.Cut(id)}' was already used on {_seen[(isEdge, id)]}, and one row would be lost.");
 
         var fields = new Fields();
         Array.ForEach(columns, column => fields[column.Field] = column.Read(column.Heading == Id ? id : (string)row.Value[column.Heading]));
@@ -72,9 +72,9 @@ internal sealed class GremlinImport(Graph graph)
 
         return known.Type.Name == label && (!isEdge || (known.Source.Uid, known.Target.Uid) == (from!.Uid, to!.Uid))
             ? graph.Transact(Wish.Update(known, fields))[0]
-            : throw new VarveException($"The id '{Shown.Cut(id)}' already belongs to {known}, which has another label or other ends. Import this graph into a database of its own.");
+            : throw new VarveException($"The id '{Labels.Cut(id)}' already belongs to {known}, which has another label or other ends. Import this graph into a database of its own.");
     }
 
     private Atom Node(InputRow row, string column) => _known.GetValueOrDefault((false, Required(row, column)))
-        ?? throw new VarveException($"No node has the id '{Shown.Cut(Cell(row, column))}' that '{column}' names. Import the nodes first, or with the edges.");
+        ?? throw new VarveException($"No node has the id '{Labels.Cut(Cell(row, column))}' that '{column}' names. Import the nodes first, or with the edges.");
 }

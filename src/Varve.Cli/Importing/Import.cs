@@ -96,7 +96,7 @@ internal sealed class Import
             if (!seen.TryAdd(key, i))
             {
                 (InputFile file, InputRow first) = rows[seen[key]];
-                throw new VarveException($"The key '{Shown.Cut(key.ToString())}' was already used on line {first.Line} of {file.Name}, and one row would be lost. Choose a unique column, or leave out --key.");
+                throw new VarveException($"The key '{Labels.Cut(key.ToString())}' was already used on line {first.Line} of {file.Name}, and one row would be lost. Choose a unique column, or leave out --key.");
             }
 
             map[key] = row;

@@ -1,4 +1,6 @@
 using Varve.Bundles;
+using Varve.Graphs;
+using Varve.Pipelines;
 
 namespace Varve.Cli.Importing;
 
@@ -8,7 +10,7 @@ internal readonly record struct InputRow(Value Value, long Line)
     public Value KeyIn(string column)
     {
         if (Value.Kind != ValueKind.Document || !Value.Fields.TryGetValue(column, out Value cell))
-            throw new VarveException($"The row has no column '{column}'{(Value.Kind == ValueKind.Document ? $". It has: {Shown.Cut(string.Join(", ", Value.Fields.Keys))}" : "")}.");
+            throw new VarveException($"The row has no column '{column}'{(Value.Kind == ValueKind.Document ? $". It has: {Labels.Cut(string.Join(", ", Value.Fields.Keys))}" : "")}.");
         return cell == Value.Null || cell == "" ? throw new VarveException($"The row's '{column}' is empty, so it has no key.") : cell;
     }
 }

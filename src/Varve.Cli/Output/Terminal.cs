@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using Spectre.Console;
+using Varve.Pipelines;
 
 namespace Varve.Cli;
 
@@ -16,6 +17,8 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
     public StreamWriter Out { get; } = new(output, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
 
     public TextWriter Error { get; } = error;
+
+    public bool InIsKeyboard { get; init; }
 
     public bool OutIsScreen { get; init; }
 
@@ -42,6 +45,7 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
 
     public static Terminal OfThisProcess() => new(Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.Error)
     {
+        InIsKeyboard = !Console.IsInputRedirected,
         OutIsScreen = !Console.IsOutputRedirected,
         ErrorIsScreen = !Console.IsErrorRedirected,
         Variables = Environment.GetEnvironmentVariable,
@@ -70,6 +74,9 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
     public void Note(string text) => Error.WriteLine(Tame(text));
 
     public void Fail(string message) => Note($"varve: {message}");
+
+    /// <summary>Shows where in its text a pipeline failed.</summary>
+    public void PointAt(Exception error) => Array.ForEach((error as PipelineException)?.Excerpt?.Split('\n') ?? [], line => Note($"  {line}"));
 
     public void Json(Action<Utf8JsonWriter> write)
     {

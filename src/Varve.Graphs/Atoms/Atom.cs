@@ -167,7 +167,7 @@ public class Atom : IEquatable<Atom>
     }
 
     // Null if the field leads to an entity or a relation.
-    private List<Value>? ValuesIn(Slice slice, RelationType field)
+    internal List<Value>? ValuesIn(Slice slice, RelationType field)
     {
         var values = new List<Value>();
         if (!slice.IsAlive(Uid, _type as RelationType))

@@ -5,7 +5,7 @@ public sealed class AtomFilter
 {
     private readonly Func<Atom, bool> _matches;
 
-    private AtomFilter(Func<Atom, bool> matches) => _matches = matches;
+    internal AtomFilter(Func<Atom, bool> matches) => _matches = matches;
 
     /// <summary>Every atom.</summary>
     public static AtomFilter Any { get; } = new(_ => true);

@@ -8,13 +8,11 @@ internal static class AtomHistory
 {
     public static bool HasBegun(Atom atom) => Events(atom.Graph, [(atom.Uid, null)]).Count > 0;
 
-    public static List<GraphEvent> Of(Atom atom) => Events(atom.Graph, atom.Graph.Read(slice =>
+    public static List<GraphEvent> Of(Atom atom)
     {
-        Muid address = atom.Uid.Address;
-        Link[] fields = [.. slice.Catalog.RelationTypes.Where(field => slice.Versions(field.Field, new Subject(address), View.Everything, most: 1).Count > 0).Select(field => Link.OfField(atom.Uid, field))];
-        IEnumerable<Link> links = [.. fields, .. slice.Edges.EverAt(address, outgoing: true), .. slice.Edges.EverAt(address, outgoing: false)];
-        return (List<(Uid, Link?)>)[(atom.Uid, null), .. fields.Select(field => (field.Target, default(Link?))), .. links.DistinctBy(link => link.Id).Select(link => (link.Id, (Link?)link))];
-    }));
+        List<Link> links = atom.Graph.Read(slice => Searches.EverAt(slice, atom.Uid, outgoing: true).Concat(slice.Edges.EverAt(atom.Uid.Address, outgoing: false)).DistinctBy(link => link.Id).ToList());
+        return Events(atom.Graph, [(atom.Uid, null), .. links.Where(link => link.IsField).Select(field => (field.Target, default(Link?))), .. links.Select(link => (link.Id, (Link?)link))]);
+    }
 
     private static List<GraphEvent> Events(Graph graph, List<(Uid Atom, Link? Link)> atoms)
     {

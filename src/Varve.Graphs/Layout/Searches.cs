@@ -25,6 +25,39 @@ internal static class Searches
             : Link.OfField(slice.UidAt(Muid.Read(suffix)), field) is var link && type is AttributeType ? (link.Target, null) : (link.Id, link))).Concat(stored);
     }
 
+    /// <summary>Every atom that a type has ever had, alive or not.</summary>
+    public static List<Uid> EverOf(Slice slice, AtomType type)
+    {
+        List<Uid> atoms = [];
+        foreach (RelationType field in type is RelationType only ? [only] : type is AttributeType ? slice.Catalog.RelationTypes : [])
+        {
+            Scan(field.Field, (subject, in row) => !row.HasValue || (type is AttributeType && AttributeType.Of(row.ReadValue(null)) != type) ? null
+                : Link.OfField(slice.UidAt(Muid.Read(subject)), field) is var link && type is AttributeType ? link.Target : link.Id);
+        }
+
+        Scan(type.Members, (subject, in row) => new Uid(type is RelationType ? slice.Edges.IdentityOf(row.Entry.Muid) : Muid.Read(subject)));
+        return [.. atoms.Distinct()];
+
+        void Scan(ContainerId container, Projection<Uid?> pick)
+        {
+            byte[] prefix = RowKeys.Prefix(container);
+            using var rows = new BothTables(slice.Reader, prefix, history: slice.Reader);
+            for (bool more = rows.Seek(prefix); more; more = rows.Next())
+            {
+                if (pick(rows.Key[prefix.Length..], new Row(rows.Value)) is { } atom)
+                    atoms.Add(atom);
+            }
+        }
+    }
+
+    /// <summary>Every relation that has ever been at an atom, fields first.</summary>
+    public static List<Link> EverAt(Slice slice, Uid atom, bool outgoing) =>
+    [
+        .. outgoing ? slice.Catalog.RelationTypes.Where(field => slice.Versions(field.Field, new Subject(atom.Address), View.Everything, most: 1).Count > 0).Select(field => Link.OfField(atom, field))
+            : atom.FieldPart is (var owner, var own, true) ? [Link.OfField(owner, own)] : [],
+        .. slice.Edges.EverAt(atom.Address, outgoing),
+    ];
+
     /// <summary>The live atoms of a type that have a field whose value a search finds. One with several such values comes once for each.</summary>
     public static IEnumerable<Uid> Owners(GraphState graph, View? past, AtomType type, RelationType field, Func<ContainerId, ValueSearch> search)
     {

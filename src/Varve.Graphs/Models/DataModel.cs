@@ -59,6 +59,9 @@ public abstract record Constraint
 
     /// <summary>A predicate that the program registers under this name. Code is never stored, so a process that has not registered it passes it.</summary>
     public sealed record Check(string Name) : Constraint;
+
+    /// <summary>The text of a pure pipeline that must answer true of the graph. A process that has not asked Varve.Pipelines to check these passes it.</summary>
+    public sealed record Holds(string Pipeline) : Constraint;
 }
 
 /// <summary>The rules of a graph, as data. It is stored in the database as its text, and so is versioned and synced with the rest.</summary>

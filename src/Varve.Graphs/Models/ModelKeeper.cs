@@ -22,6 +22,9 @@ internal sealed class ModelKeeper
 
     public ConcurrentDictionary<string, Func<Graph, bool>> Checks { get; } = new();
 
+    /// <summary>Runs a pipeline's text on a graph, and says why it does not hold; null if it does.</summary>
+    public Func<string, Graph, string?>? PipelineCheck { get; set; }
+
     public DataModel? ModelAt(View? past)
     {
         if (TextAt(past) is not { } text)
@@ -102,6 +105,7 @@ internal sealed class ModelKeeper
         {
             Constraint.Count rule when graph.Count(rule.Type) is var count => (Text: $"There are {count} of {rule.Type}", Excess: Violation.ExcessOf(count, rule.Least, rule.Most)),
             Constraint.Check rule when Checks.TryGetValue(rule.Name, out Func<Graph, bool>? holds) && !holds(graph) => (Text: "The graph fails a check", Excess: 1L),
+            Constraint.Holds rule when PipelineCheck?.Invoke(rule.Pipeline, graph) is { } reason => (Text: reason, Excess: 1L),
             _ => default,
         }
         where problem.Excess > 0

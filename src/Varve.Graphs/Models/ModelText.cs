@@ -14,6 +14,8 @@ internal static class ModelText
                 constraints.Add(new Constraint.Acyclic(AtomType.Read(tokens) as RelationType ?? throw tokens.Error("Only a relation type can be acyclic.")));
             else if (tokens.Take("check"))
                 constraints.Add(new Constraint.Check(tokens.Name()));
+            else if (tokens.Take("holds"))
+                constraints.Add(new Constraint.Holds(tokens.Name()));
             else
                 types.Add(ReadType(tokens));
         }
@@ -37,6 +39,7 @@ internal static class ModelText
     {
         Constraint.Count count => $"count {count.Type} {DataTypeText.Bounds(count.Least, count.Most)}",
         Constraint.Acyclic acyclic => $"acyclic {acyclic.Type}",
+        Constraint.Holds holds => $"holds {Tokens.Quote(holds.Pipeline)}",
         _ => $"check {Tokens.Quote(((Constraint.Check)constraint).Name)}",
     };
 

@@ -16,7 +16,7 @@ internal sealed class MemberField
     public MemberField(Type owner, RecordMember member)
     {
         Member = member;
-        Field = member.StoredName == member.Name ? JsonNamingPolicy.CamelCase.ConvertName(member.Name) : member.StoredName;
+        Field = member.ChosenName ?? JsonNamingPolicy.CamelCase.ConvertName(member.Name);
         Collection = Converters.For(member.Type) is CollectionConverters.ICollectionConverter items && items.ItemType.Name != typeof(KeyValuePair<,>).Name ? items : null;
         Item = Collection?.ItemType ?? member.Type;
         _plainItem = Nullable.GetUnderlyingType(Item) ?? Item;

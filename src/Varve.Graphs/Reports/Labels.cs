@@ -7,7 +7,9 @@ internal static class Labels
 
     private static readonly string[] NamingFields = ["name", "title", "code"];
 
-    public static string Of(Value value) => BasicTypes.Show(value) is var text && text.Length > LongestValue ? string.Concat(text.EnumerateRunes().Take(LongestValue - 1)) + "…" : text;
+    public static string Of(Value value) => Cut(BasicTypes.Show(value));
+
+    public static string Cut(string text) => text.Length > LongestValue ? string.Concat(text.EnumerateRunes().Take(LongestValue - 1)) + "…" : text;
 
     /// <summary>An attribute's value; or an atom's type and uid, with its name if it seems to have one.</summary>
     public static string Of(Atom atom) => atom.Kind is AtomKind.Attribute or AtomKind.ValueNode && atom.IsAlive ? Of(atom.Value) : $"{atom} {NameOf(atom)}".TrimEnd();

@@ -19,14 +19,14 @@ internal sealed class Picture
         return picture;
     }
 
-    public static Picture Of(IEnumerable<Atom> atoms, int mostParts = int.MaxValue)
+    public static Picture Of(IEnumerable<Atom> atoms, int mostParts = int.MaxValue, bool simplified = false)
     {
         (Picture picture, Dictionary<Uid, int> boxes, List<Atom> relations) = (new(), [], []);
         foreach (Atom atom in atoms.Where(atom => atom.IsAlive && !IsPlainValue(atom.Kind == AtomKind.Relation ? atom.Target : atom)))
         {
-            if (atom.Kind != AtomKind.Relation || !IsBare(atom))
+            if (atom.Kind != AtomKind.Relation || !IsArrow(atom))
                 Box(atom);
-            else
+            else if (atom.Source.Kind != AtomKind.Relation && atom.Target.Kind != AtomKind.Relation || !simplified)
                 Array.ForEach([atom.Source, atom.Target], Box);
             picture.Within(mostParts);
         }
@@ -37,13 +37,16 @@ internal sealed class Picture
             Atom relation = relations[i];
             if (!boxes.TryGetValue(relation.Source.Uid, out int from) || !boxes.TryGetValue(relation.Target.Uid, out int to))
                 continue;
-            if (!IsBare(relation))
+            if (!IsArrow(relation))
                 Box(relation);
             picture.Arrows.AddRange(boxes.TryGetValue(relation.Uid, out int middle) ? [(from, middle, ""), (middle, to, "")] : [(from, to, relation.Type.Name)]);
             picture.Within(mostParts);
         }
 
         return picture;
+
+        // A simplified picture has only arrows for relations, and so leaves out the relations at them.
+        bool IsArrow(Atom relation) => simplified || IsBare(relation);
 
         void Box(Atom atom)
         {
@@ -58,7 +61,7 @@ internal sealed class Picture
     }
 
     public Picture Within(int mostParts) => Boxes.Count + Arrows.Count <= mostParts ? this
-        : throw new GraphException("The picture would have over 1,000 boxes and arrows. Draw some of the atoms, or the blueprint; or write DOT.");
+        : throw new GraphException(FormattableString.Invariant($"The picture would have over {mostParts:N0} boxes and arrows. Draw some of the atoms, or the blueprint; or write DOT."));
 
     private static bool IsBare(Atom relation) => relation.OutRelations().Count + relation.InRelations().Count == 0;
 

@@ -14,6 +14,9 @@ public sealed class GraphCommandTests : CommandSandbox
         Graph graph = Open("test.varve").Graph;
         IReadOnlyList<Atom> films = graph.Where(ET["Actor"], "name", "Kevin Bacon").Single().Ins("cast");
         Assert.Equal((133_326 - 46, 47, 311), (graph.Count(RT["cast"]), films.Count, films.SelectMany(film => film.Outs("cast")).Distinct().Count()));
+
+        const string Bacon = "db | now | all[ET.Actor & (Z | F.name == \"Kevin Bacon\")] | single | Ins[RT.cast] | length";
+        Assert.InRange(RowsVisited(() => Assert.Equal("47", Ok("query", Bacon))), 47, 500);
     }
 
     [Fact]

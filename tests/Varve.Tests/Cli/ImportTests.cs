@@ -33,7 +33,7 @@ public sealed class ImportTests : CommandSandbox
     [Fact]
     public void A_code_page_is_asked_for_rather_than_guessed()
     {
-        string file = FileWith("rows.csv", TextDecoder.Named("windows-1252").GetBytes(Clean));
+        string file = FileWith("rows.csv", Pipelines.TextDecoder.Named("windows-1252")!.GetBytes(Clean));
         Assert.Matches("line 2: .*0xEB after 'Zo'.*--encoding windows-1252", Fails(1, "import", file, "--into", "x"));
         Assert.Equal(Expected, Imported(file, "--encoding", "cp1252"));
     }

@@ -36,9 +36,11 @@ internal sealed class Child : IDisposable
         ?? throw new InvalidOperationException($"The child ended early: {_errors.Result}");
 
     /// <summary>Asks it to stop, as a service manager would.</summary>
-    public void Terminate()
+    public void Terminate() => Signal("TERM");
+
+    public void Signal(string name)
     {
-        using var kill = Process.Start("/bin/sh", ["-c", $"kill -TERM {_process.Id}"]);
+        using var kill = Process.Start("/bin/sh", ["-c", $"kill -{name} {_process.Id}"]);
         kill.WaitForExit();
     }
 

@@ -6,8 +6,10 @@ using System.Text.Json.Serialization;
 namespace Varve.Mapping;
 
 /// <summary>One stored member of a record or class, and how it gets its value back.</summary>
-internal sealed record RecordMember(string Name, string StoredName, Type Type, Func<object, object?> Get, Action<object, object?>? Set, bool Required)
+internal sealed record RecordMember(string Name, string? ChosenName, Type Type, Func<object, object?> Get, Action<object, object?>? Set, bool Required)
 {
+    public string StoredName => ChosenName ?? Name;
+
     /// <summary>The constructor's parameter that takes it, if one does.</summary>
     public ParameterInfo? Parameter { get; init; }
 
@@ -71,7 +73,7 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
         {
             if (member.GetCustomAttribute<JsonIgnoreAttribute>() is { Condition: JsonIgnoreCondition.Always })
                 continue;
-            string stored = member.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? member.Name;
+            string? stored = member.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name;
             bool required = member.IsDefined(typeof(RequiredMemberAttribute));
             if (member is FieldInfo { IsPublic: true } field)
             {

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Varve.Cli.Importing;
+namespace Varve.Pipelines;
 
 /// <summary>Turns a file's bytes into text. Unicode shows itself; a code page does not, so it is never guessed.</summary>
 internal static class TextDecoder
@@ -12,7 +12,8 @@ internal static class TextDecoder
         new UnicodeEncoding(false, true, true), new UnicodeEncoding(true, true, true), new UTF8Encoding(true, true),
     ];
 
-    public static Encoding Named(string name)
+    /// <summary>Null if no encoding has the name.</summary>
+    public static Encoding? Named(string name)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
@@ -23,7 +24,7 @@ internal static class TextDecoder
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new CommandException($"'{name}' is not an encoding. Try a name such as windows-1252, windows-1251 or shift_jis.", wrongUsage: true);
+            return null;
         }
     }
 

@@ -1,0 +1,10 @@
+namespace Varve.Pipelines;
+
+/// <summary>What is wrong, said by code that does not know its step. The evaluation adds the step, and what it was given.</summary>
+internal class Misuse(string problem) : VarveException(problem)
+{
+    public static Misuse Needs(string wanted, object? given) => new($"It needs {wanted}, not {OpText.Describe(given)}.");
+}
+
+/// <summary>A pure pipeline went beyond what it may do. Nothing inside the pipeline can catch this.</summary>
+internal sealed class Refusal(string problem) : Misuse(problem);

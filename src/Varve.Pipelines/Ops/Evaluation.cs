@@ -1,0 +1,119 @@
+using System.Runtime.CompilerServices;
+using Varve.Graphs;
+
+namespace Varve.Pipelines;
+
+/// <summary>Applies operators to values. Each step's result is put in the pipelines' own forms, and each failure is given its step.</summary>
+internal sealed class Evaluation(PipelineContext context, Budget budget)
+{
+    private Graph? _latest;
+
+    public Evaluation(PipelineContext context)
+        : this(context, new Budget(context))
+    {
+    }
+
+    public PipelineContext Context { get; } = context;
+
+    public Budget Budget { get; } = budget;
+
+    public static bool NeedsResolving(object? argument) => argument switch
+    {
+        Op op => op.IsClosed,
+        ItemList list => list.Any(NeedsResolving),
+        ItemMap map => map.Keys.Concat(map.Values).Any(NeedsResolving),
+        _ => false,
+    };
+
+    /// <summary>Whether <c>attempt</c> and the types may take an error for an answer.</summary>
+    public static bool MayCatch(Exception error) => error is PipelineException and not PipelineRefusedException;
+
+    /// <summary>The same run, with one more variable.</summary>
+    public Evaluation With(string name, object? value) => new(Context.With(name, value), Budget) { _latest = _latest };
+
+    public object? Lookup(string name) => name == "db" ? Context.Database ?? throw new Misuse("There is no database here. Set one in the pipeline's context.")
+        : Context.Variables.TryGetValue(name, out object? value) ? value : throw new Misuse($"Nothing has given '{name}' a value.");
+
+    /// <summary>What <c>now</c> means for a database. While it means the same it is one object, whose neighbours are remembered.</summary>
+    public Graph Latest(Database database)
+    {
+        Graph latest = (database == Context.Database ? database.Graph.At(Context.AsOf) : database.Graph).Pinned();
+        return _latest = _latest is { } known && known.Database == database && known.IsSameAs(latest) ? known : latest;
+    }
+
+    public object? Apply(Op op, object? input, int from = 0)
+    {
+        for (int i = from; i < op.Chain.Length; i++)
+            input = Step(op.Chain[i], input, asType: false);
+        return input;
+    }
+
+    /// <summary>Whether a value is in a type or a set, or passes a test. To a type, a test that fails has answered no.</summary>
+    public bool IsA(object? type, object? value) => type switch
+    {
+        AtomType wanted => References.TypeOf(value) == wanted,
+        ItemSet set => set.Has(value),
+        Op { Operator.Includes: not null } op => Step(op, value, asType: true) is true,
+        Op test => Passes(test, value),
+        _ => throw Misuse.Needs("a type", type),
+    };
+
+    /// <summary>The same type with the pipelines among its arguments worked out once, and not for each value that it tests.</summary>
+    public object? Settled(object? type) => type is not Op { IsType: true } op ? type
+        : op.Operator is null ? WithResolved(op)
+        : new Op(op.Operator, ItemList.Of(Resolved(op).Select(part => part is Op { IsType: false } test ? WithResolved(test) : Settled(part))), op.Place);
+
+    public void RequireTrust(string what) => _ = Context.Limits is null ? 0 : throw new Refusal($"This pipeline must be pure, so it may not {what}.");
+
+    private bool Passes(Op test, object? value)
+    {
+        try
+        {
+            // Most of what lacks a field is asked about it, and an exception for each would be slow.
+            if (value is Atom atom && test.Chain is [var first, { Bound: [string name] } field, ..] && field.Is(Ops.F) && first.Equals(Ops.Z))
+                return Traversal.FieldOf(atom, name) is [var only] && Apply(test, only, from: 2) is true;
+            return Apply(test, value) is true;
+        }
+        catch (Exception error) when (MayCatch(error))
+        {
+            return false;
+        }
+    }
+
+    private object? Step(Op step, object? input, bool asType)
+    {
+        Operator definition = step.Operator!;
+        try
+        {
+            RuntimeHelpers.EnsureSufficientExecutionStack();
+            if ((definition.Traits & Traits.Impure) != 0)
+                RequireTrust("use effects, streams or reflection");
+            if (step.Bound.Count < definition.Least || step.Bound.Count > definition.Most)
+                throw new Misuse($"It has {step.Bound.Count} argument{(step.Bound.Count == 1 ? "" : "s")}, and is written {definition.Usage}.");
+
+            var call = new Call(this, step, input, Resolved(step));
+            object? result = asType ? (definition.Includes!(call) ? Data.True : Data.False)
+                : definition.OnStream is { } onStream && input is IObservable<object?> ? call.Blamed(onStream(call, call.StreamOf(input)))
+                : Data.From(definition.Body(call));
+            Budget.Admit(result);
+            return result is LazyItems { IsWatched: false } items ? items.WatchedBy(call) : result;
+        }
+        catch (Exception error) when (PipelineException.Wraps(error))
+        {
+            throw PipelineException.Of(step, input, error);
+        }
+    }
+
+    private Op WithResolved(Op test) => !test.HasClosedParts ? test : test.Operator is null ? new Op([.. test.Chain.Select(WithResolved)]) : new Op(test.Operator, Resolved(test), test.Place);
+
+    private ItemList Resolved(Op step) => step.HasClosedParts ? (ItemList)Resolved((object)step.Bound)! : step.Bound;
+
+    private object? Resolved(object? argument) => argument switch
+    {
+        Op { IsClosed: true } closed => Apply(closed, null),
+        ItemSet set => new ItemSet(set.Select(Resolved)),
+        ItemList list => new ItemList([.. list.Select(Resolved)]),
+        ItemMap map => new ItemMap(map.Entries.Select(entry => (Resolved(entry.Key), Resolved(entry.Value)))),
+        _ => argument,
+    };
+}
