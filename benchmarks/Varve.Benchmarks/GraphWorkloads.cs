@@ -1,12 +1,9 @@
-using System.Text.Json;
 using Varve.Graphs;
 using static Varve.Graphs.Types;
 
 namespace Varve.Benchmarks;
 
-internal sealed record Film(string Title, int Year, string[] Cast);
-
-/// <summary>Loading films with their casts, and finding co-stars. <c>VARVE_FILMS</c> names the data, as JSON Lines.</summary>
+/// <summary>Loading films with their casts, and finding co-stars.</summary>
 internal static class GraphWorkloads
 {
     private const int Rounds = 10, QueriesPerRound = 10_000;
@@ -15,15 +12,9 @@ internal static class GraphWorkloads
 
     public static IEnumerable<Result> Measure(Run run)
     {
-        if (!run.Wants("graph-load", "two-hop", "two-hop-past", "two-hop-cold", "two-hop-cold-past"))
+        if (!run.Wants("graph-load", "two-hop", "two-hop-past", "two-hop-cold", "two-hop-cold-past") || Film.ReadAll() is not { } all)
             yield break;
-        if (Environment.GetEnvironmentVariable("VARVE_FILMS") is not { Length: > 0 } path)
-        {
-            Console.Error.WriteLine("The graph workloads are left out: VARVE_FILMS names no file of films. See docs/performance.md.");
-            yield break;
-        }
-
-        (int Id, Film Film)[] films = [.. File.ReadLines(path).Select(line => JsonSerializer.Deserialize<Film>(line, JsonSerializerOptions.Web)!).Select(film => film with { Cast = [.. film.Cast.Distinct()] }).Index()];
+        (int Id, Film Film)[] films = [.. all.Index()];
         (int, Film)[][] batches = [.. films.Chunk((films.Length / Rounds) + 1)];
         using (var warm = new Sides(run, "warm-up"))
             warm.Load(batches);

@@ -29,6 +29,7 @@ internal sealed record Target(string Group, string Workload, string Peer, double
         new("graph", "two-hop-cold", "SQLite", null, 1.5),
         new("graph", "two-hop-cold-past", "SQLite", null, 1.5),
         new("pipeline", "pipeline", "Varve's LINQ", 0.5, 0.9),
+        new("graphql", "graphql", "dictionaries", 0.6, 0.9),
     ];
 
     public static string Table(IEnumerable<Result> results) => string.Join('\n', results

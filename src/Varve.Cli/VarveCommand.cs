@@ -45,7 +45,7 @@ internal static class VarveCommand
             ValueCommands.Set(terminal), ValueCommands.Get(terminal), ValueCommands.Delete(terminal),
             QueryCommands.Query(terminal), QueryCommands.Shell(terminal),
             LogCommand.Create(terminal), DiffCommand.Create(terminal), BlameCommand.Create(terminal), ValueCommands.Reset(terminal),
-            ImportCommand.Create(terminal), FileCommands.Export(terminal), GraphCommands.Schema(terminal), GraphCommands.Show(terminal),
+            ImportCommand.Create(terminal), FileCommands.Export(terminal), GraphCommands.Schema(terminal), GraphCommands.Show(terminal), GraphQLCommand.Create(terminal),
             FileCommands.Verify(terminal), FileCommands.Reindex(terminal), FileCommands.Backup(terminal),
             ServeCommand.Create(terminal), SyncCommands.Sync(terminal), SyncCommands.Repair(terminal), KeyCommands.NewKey(terminal), KeyCommands.Unlock(terminal),
             DemoCommand.Create(terminal),

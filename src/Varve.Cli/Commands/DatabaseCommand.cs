@@ -56,7 +56,7 @@ internal sealed class DatabaseCommand : Command
     {
         Option<string?> moment = Offers<string?>(name, $"{purpose}: {MomentText.Help}", "MOMENT");
         moment.Required = required;
-        return parsed => MomentText.Parse(parsed.GetValue(moment), _terminal.Options.Clock);
+        return parsed => MomentOf(parsed.GetValue(moment), _terminal);
     }
 
     public Option<string?> OffersComment() => Offers<string?>("--message", "A comment for the commit", "COMMENT", "-m");
@@ -109,6 +109,18 @@ internal sealed class DatabaseCommand : Command
 
     /// <summary>The root at a moment. Even the present is pinned, so that a long output shows one state.</summary>
     public static KeyMap RootAt(Database database, Moment moment) => database.Root.At(moment == Moment.Now ? database.Snapshot() : moment);
+
+    public static Moment MomentOf(string? text, Terminal terminal)
+    {
+        try
+        {
+            return Moment.Parse(text ?? "now", terminal.Options.Clock);
+        }
+        catch (FormatException error)
+        {
+            throw new CommandException(error.Message, wrongUsage: true);
+        }
+    }
 
     public static CommandException NothingAt(KeyPath path, Moment moment = default) =>
         new($"There is nothing at '{path}'{(moment == Moment.Now ? "" : $" as of {moment}")}. 'varve get' on a shorter path shows what is there.");

@@ -17,7 +17,7 @@ internal static class DiffCommand
         Option<bool> asJson = command.OffersJson();
         command.SetAction(parsed =>
         {
-            (Moment first, Moment second) = (MomentText.Parse(parsed.GetValue(from), terminal.Options.Clock), MomentText.Parse(parsed.GetValue(to), terminal.Options.Clock));
+            (Moment first, Moment second) = (DatabaseCommand.MomentOf(parsed.GetValue(from), terminal), DatabaseCommand.MomentOf(parsed.GetValue(to), terminal));
             using Database database = command.Read(parsed);
             (KeyMap before, KeyMap after) = (DatabaseCommand.RootAt(database, first), DatabaseCommand.RootAt(database, second));
             var graph = new GraphDiff(database.Graph, database.Reads.Pin(before.Binding.Past), database.Reads.Pin(after.Binding.Past));

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Varve.Cli.Shell;
 using Varve.Pipelines;
+using Varve.Server;
 
 namespace Varve.Cli.Commands;
 
@@ -17,6 +18,7 @@ internal static class QueryCommands
         Option<bool> pure = command.Offers<bool>("--pure", "Allow no effects, and limit its time and size, as for a pipeline from someone else");
         command.SetAction(parsed =>
         {
+            ServerOps.Register();
             Op pipeline = Op.Parse(parsed.GetRequiredValue(text) is var given && given == "-" ? TextDecoder.Decode(Importing.InputFile.ReadAll(terminal.Input), null, "Convert it to UTF-8.") : given);
             using Database database = command.FileOf(parsed) == InMemory ? command.InMemory()
                 : parsed.GetValue(pure) || !Intent.IsImpure(pipeline) ? command.Read(parsed)
@@ -35,6 +37,7 @@ internal static class QueryCommands
         Option<bool> readOnly = command.Offers<bool>("--read-only", "Refuse every write to the database");
         command.SetAction(parsed =>
         {
+            ServerOps.Register();
             Moment moment = asOf(parsed);
             using Database database = command.FileOf(parsed) == InMemory ? command.InMemory() : parsed.GetValue(readOnly) || moment != Moment.Now ? command.Watch(parsed) : command.OpenToWrite(parsed);
             using var runner = new Runner(terminal, new PipelineContext { Database = database, AsOf = Pinned(database, moment) });

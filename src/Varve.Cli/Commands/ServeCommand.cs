@@ -18,7 +18,7 @@ internal static class ServeCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var command = new DatabaseCommand("serve", "Let other replicas sync with this one. Makes the file if need be.", terminal);
+        var command = new DatabaseCommand("serve", "Serve a database: sync and the explorer at /, and GraphQL at /graphql. Makes the file if need be.", terminal);
         Option<int?> port = command.Offers<int?>("--port", "8080 by default; 0 takes any that is free", "N");
         Option<string?> host = command.Offers<string?>("--host", "The address to listen on: loopback by default, and 0.0.0.0 for all", "H");
         Option<string?> token = command.Offers<string?>("--token", "What a client must give to read and write; VARVE_TOKEN if left out", "TOKEN");
@@ -27,6 +27,7 @@ internal static class ServeCommand
         Option<bool> readOnly = command.Offers<bool>("--read-only", "Take no writes from anyone");
         Option<string[]> origins = command.Offers<string[]>("--allow-origin", "Let web pages from this origin connect; may be repeated", "ORIGIN");
         Option<string?> braid = command.Offers<string?>("--braid", "Serve only the chains that the braid at this path names", "PATH");
+        Option<bool> playground = command.Offers<bool>("--playground", "Give a browser that opens /graphql a page to try queries in");
         Option<string?> certificate = command.Offers<string?>("--cert", "Use TLS, with this certificate chain in PEM", "FILE");
         Option<string?> certificateKey = command.Offers<string?>("--cert-key", "Its private key in PEM, if not in the same file", "FILE");
         command.SetAction(parsed =>
@@ -45,18 +46,22 @@ internal static class ServeCommand
             RequireUsable(options, address);
 
             using Database database = options.ReadOnly || parsed.GetValue(braid) is not null ? command.Edit(parsed) : Database.Open(command.FileOf(parsed), terminal.Options);
-            Serve(database, options with { Braid = parsed.GetValue(braid) is { } path ? BraidAt(database, path) : null }, address, tls, terminal);
+            Serve(database, options with { Braid = parsed.GetValue(braid) is { } path ? BraidAt(database, path) : null }, address, tls, parsed.GetValue(playground), terminal);
         });
         return command;
     }
 
-    private static void Serve(Database database, SyncEndpointOptions options, IPEndPoint address, HttpsConnectionAdapterOptions? tls, Terminal terminal)
+    private static void Serve(Database database, SyncEndpointOptions options, IPEndPoint address, HttpsConnectionAdapterOptions? tls, bool playground, Terminal terminal)
     {
         WebApplicationBuilder builder = WebHosts.Builder(address, tls);
         builder.Logging.AddProvider(new TerminalLog(terminal));
 
         using WebApplication app = builder.Build();
-        app.MapVarveSync("/", database, options);
+        new Gatekeeper(options).GuardNames(app).MapVarveSync("/", database, options);
+
+        // A braid keeps some chains from its clients, and these would show them all.
+        if (options.Braid is null)
+            app.MapVarveGraphQL("/graphql", database, new GraphQLEndpointOptions(options) { Playground = playground });
         app.MapGet("/health", context =>
         {
             // Reading the log's end shows that the file is still open and usable.

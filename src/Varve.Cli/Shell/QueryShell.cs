@@ -25,7 +25,7 @@ internal sealed partial class QueryShell(Terminal terminal, Runner runner)
     /// <summary>Runs the statements of standard input, and stops at the first that fails.</summary>
     public int RunScript()
     {
-        using var input = new StreamReader(terminal.Input, leaveOpen: true);
+        using var input = new StringReader(TextDecoder.Decode(Importing.InputFile.ReadAll(terminal.Input), null, "Convert it to UTF-8."));
         string statement = "";
         while (input.ReadLine() is { } line)
         {

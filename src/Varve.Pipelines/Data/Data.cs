@@ -91,11 +91,13 @@ internal static class Data
     /// <summary>A value with every lazy sequence in it read to its end.</summary>
     public static object? Collected(object? value) => value switch
     {
-        ItemSet => value,
+        _ when IsCollected(value) => value,
+        ItemSet set => new ItemSet(set.Select(Collected)),
         ItemMap map => new ItemMap(map.Entries.Select(entry => (Collected(entry.Key), Collected(entry.Value)))),
-        ItemList or LazyItems or StoredList => new ItemList([.. ((IEnumerable<object?>)value).Select(Collected)]),
-        _ => value,
+        _ => new ItemList([.. ((IEnumerable<object?>)value!).Select(Collected)]),
     };
+
+    public static bool IsCollected(object? value) => value is not (LazyItems or StoredList or ItemList { IsCollected: false } or ItemMap { IsCollected: false });
 
     // A document that only looks like a tagged scalar stays a document.
     private static object? Tagged(Value value)

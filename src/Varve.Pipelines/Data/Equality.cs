@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Numerics;
 using Varve.Graphs;
 
 namespace Varve.Pipelines;
@@ -12,6 +14,8 @@ internal static class Equality
     {
         (null, _) or (_, null) => left == right,
         (long first, long second) => first == second,
+        _ when Numbers.Is(left) && Numbers.Is(right) => Canonical(left).Equals(Canonical(right)),
+        (Quantity first, Quantity second) => first.Unit == second.Unit && Same(Numbers.AmountOf(first), Numbers.AmountOf(second)),
         (string or bool or Atom, _) => left.Equals(right),
         (ItemMap first, ItemMap second) => first.Count == second.Count && first.Entries.All(entry => second.TryGetValue(entry.Key, out object? value) && Same(entry.Value, value)),
         (ItemSet first, ItemSet second) => first.Count == second.Count && first.All(second.Has),
@@ -25,13 +29,15 @@ internal static class Equality
     public static int Hash(object? value) => value switch
     {
         null => 0,
-        long number => Hash((double)number),
+        long number => Hash(number),
+        double or decimal or BigInteger => Canonical(value) is var number && number is long or double ? Hash(number as long? ?? BitConverter.DoubleToInt64Bits((double)number)) : number.GetHashCode(),
+        Quantity quantity => HashCode.Combine(quantity.Unit, Hash(Numbers.AmountOf(quantity))),
         string or bool or Atom => value.GetHashCode(),
         ItemMap map => map.Entries.Aggregate(1, (sum, entry) => sum + HashCode.Combine(Hash(entry.Key), Hash(entry.Value))),
         ItemSet set => set.Aggregate(2, (sum, item) => sum + Hash(item)),
         ItemList or LazyItems => ((IEnumerable<object?>)value).Aggregate(3, (sum, item) => HashCode.Combine(sum, Hash(item))),
         Graph graph => graph.Past?.Commit.GetHashCode() ?? 0,
-        _ => Data.Scalar(value) is not { } scalar ? value.GetHashCode() : ValueOrder.PlaceOf(scalar) is var (_, rough, _) ? Hash(rough) : scalar.GetHashCode(),
+        _ => Data.Scalar(value) is not { } scalar ? value.GetHashCode() : ValueOrder.PlaceOf(scalar) is (_, _, { } exact) ? HashCode.Combine((long)(exact >> 31), (int)(exact & int.MaxValue)) : scalar.GetHashCode(),
     };
 
     /// <summary>Lists compare item by item, so a tuple of keys sorts by each in turn.</summary>
@@ -39,11 +45,22 @@ internal static class Equality
     {
         (long first, long second) => first.CompareTo(second),
         (bool first, bool second) => first.CompareTo(second),
+        (LazyItems, _) or (_, LazyItems) => Compare(Data.Collected(left), Data.Collected(right)),
         (ItemList first and not ItemSet, ItemList second and not ItemSet) => first.Zip(second, Compare).FirstOrDefault(order => order != 0, first.Count.CompareTo(second.Count)),
         _ => (Data.Scalar(left) is { } first && Data.Scalar(right) is { } second ? ValueOrder.Compare(first, second) : null)
             ?? throw new Misuse($"It cannot compare {OpText.Describe(left)} with {OpText.Describe(right)}."),
     };
 
     // The hash is seeded for each process, so that a sender cannot choose numbers that collide.
-    private static int Hash(double number) => BitConverter.DoubleToInt64Bits(number + 0.0) is var bits ? HashCode.Combine((int)bits, (int)(bits >> 32)) : 0;
+    private static int Hash(long number) => HashCode.Combine((int)number, (int)(number >> 32));
+
+    // One form for each amount. A decimal is the float that is written the same, if there is one.
+    private static object Canonical(object number) => number switch
+    {
+        double real when double.IsInteger(real) => Numbers.Narrowed(new BigInteger(real)),
+        double.NaN => double.NaN,
+        decimal exact when decimal.IsInteger(exact) => Numbers.Narrowed(new BigInteger(exact)),
+        decimal exact when exact.ToString(CultureInfo.InvariantCulture).TrimEnd('0') is var text && double.Parse(text, CultureInfo.InvariantCulture) is var near => (decimal)(Value)near == exact ? near : text,
+        _ => number,
+    };
 }

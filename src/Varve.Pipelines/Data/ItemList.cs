@@ -8,7 +8,9 @@ internal class ItemList : ReadOnlyCollection<object?>, ISized
     public static readonly ItemList None = new([]);
 
     public ItemList(IList<object?> items)
-        : base(items) => (Weight, Depth) = Sizes.Of(items);
+        : base(items) => ((Weight, Depth), IsCollected) = (Sizes.Of(items), items.All(Data.IsCollected));
+
+    public bool IsCollected { get; }
 
     public long Weight { get; }
 
@@ -29,4 +31,10 @@ internal sealed class ItemSet(IEnumerable<object?> items) : ItemList([.. items.D
     private HashSet<object?>? _members;
 
     public bool Has(object? item) => (_members ??= new HashSet<object?>(this, Equality.Comparer)).Contains(item);
+}
+
+/// <summary>Some of a stream's items. It is a stream itself, and being complete is also a list.</summary>
+internal sealed class ItemGroup(IList<object?> items) : ItemList(items), IObservable<object?>
+{
+    public IDisposable Subscribe(IObserver<object?> observer) => System.Reactive.Linq.Observable.Subscribe(this, observer, System.Reactive.Concurrency.ImmediateScheduler.Instance);
 }

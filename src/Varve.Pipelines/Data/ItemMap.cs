@@ -15,7 +15,7 @@ public sealed class ItemMap : IReadOnlyDictionary<object?, object?>, ISized
     {
         foreach ((object? key, object? value) in entries)
             _entries[new Slot(Data.From(key))] = Data.From(value);
-        _size = Sizes.Of(Keys.Concat(Values));
+        (_size, IsCollected) = (Sizes.Of(Keys.Concat(Values)), Keys.Concat(Values).All(Data.IsCollected));
     }
 
     /// <inheritdoc/>
@@ -30,6 +30,8 @@ public sealed class ItemMap : IReadOnlyDictionary<object?, object?>, ISized
     long ISized.Weight => _size.Weight;
 
     int ISized.Depth => _size.Depth;
+
+    internal bool IsCollected { get; }
 
     internal IEnumerable<(object? Key, object? Value)> Entries => _entries.Select(entry => (entry.Key.Key, entry.Value));
 

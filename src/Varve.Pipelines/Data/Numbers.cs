@@ -43,6 +43,8 @@ internal static class Numbers
     {
         (Quantity first, Quantity second) when first.Unit == second.Unit => Divide(AmountOf(first), AmountOf(second)),
         (Quantity quantity, _) when Is(right) => In(quantity.Unit, Divide(AmountOf(quantity), right)),
+        (long or BigInteger, long or BigInteger) when Math.Max(ToInteger(left).GetBitLength(), ToInteger(right).GetBitLength()) - 1000 is > 0 and var excess =>
+            (double)(ToInteger(left) >> (int)excess) / (double)(ToInteger(NotZero(right)) >> (int)excess),
         _ => Combine("divide", left is long or BigInteger && right is long or BigInteger ? ToDouble(left) : left, NotZero(right), BigInteger.Divide, (a, b) => a / b, (a, b) => a / b),
     };
 

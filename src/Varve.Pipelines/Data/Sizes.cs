@@ -1,4 +1,5 @@
 using System.Numerics;
+using Varve.Graphs;
 
 namespace Varve.Pipelines;
 
@@ -23,6 +24,12 @@ internal static class Sizes
         ItemMap map => 1 + (4L * map.Count),
         byte[] bytes => 1 + (bytes.Length / 16),
         BigInteger number => 1 + (number.GetBitLength() / 64),
+        Quantity quantity => Shallow(quantity.Unit) + Shallow(Numbers.AmountOf(quantity)),
+        EnumValue member => Shallow(member.Kind) + Shallow(member.Member),
+        NamedType named => Shallow(named.Name) + Shallow(named.Type),
+        AtomType or BlueprintEntry => Shallow(value.ToString()),
+        AbstractAtom atom => Shallow(atom.Type) + Shallow(atom.Uid),
+        Uid uid => Shallow(uid.Steps),
         _ => 1,
     };
 

@@ -39,6 +39,13 @@ public sealed record WriteFileEffect(string Path, object? Content, FileContent A
         string target = (File.Exists(Path) ? File.ResolveLinkTarget(System.IO.Path.GetFullPath(Path), returnFinalTarget: true)?.FullName : null) ?? Path, draft = $"{target}.{Guid.NewGuid():N}.tmp";
         try
         {
+            // A pipe or a device has no length, and must not be replaced. An empty file has nothing to lose.
+            if (new FileInfo(target) is { Exists: true, Length: 0 })
+            {
+                File.WriteAllBytes(target, bytes);
+                return null;
+            }
+
             using (var file = new FileStream(draft, FileMode.CreateNew))
             {
                 if (!OperatingSystem.IsWindows() && File.Exists(target))

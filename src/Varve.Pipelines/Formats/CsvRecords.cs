@@ -7,6 +7,9 @@ namespace Varve.Pipelines;
 /// <summary>A line of cells. A fault is kept, not thrown, since it may only show that the separator was the wrong guess.</summary>
 internal sealed record CsvRecord(int Line, string[] Cells, string? Fault)
 {
+    /// <summary>Whether the line has nothing on it, not even an empty cell.</summary>
+    public bool IsBlank { get; init; }
+
     public int Filled { get; } = Cells.Count(cell => !string.IsNullOrWhiteSpace(cell));
 }
 
@@ -40,7 +43,7 @@ internal static class CsvRecords
             cells[i] = Unquote(row[i].Span, separator, ref fault);
 
         // Sep's own line numbers are one too high for the first row of a file read without a header.
-        var record = new CsvRecord(line, cells, fault);
+        var record = new CsvRecord(line, cells, fault) { IsBlank = row.Span.Trim(' ').IsEmpty };
         line += 1 + row.Span.Count('\n') + row.Span.Count('\r') - row.Span.Count("\r\n");
         return record;
     }

@@ -1,9 +1,10 @@
 using System.Globalization;
+using System.Numerics;
 using System.Text;
-using nietras.SeparatedValues;
 using Tomlyn;
 using Tomlyn.Model;
 using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
 using YamlDotNet.Serialization;
 
 namespace Varve.Pipelines;
@@ -24,7 +25,7 @@ internal static class DataFiles
                 "image" => bytes,
                 "json" => Json.Read(TextOf(bytes)),
                 "jsonl" => ItemList.Of(TextOf(bytes).Replace("\r\n", "\n").Split('\n', '\r').Select((line, i) => (Text: line.TrimStart('\uFEFF'), Number: i + 1)).Where(line => !string.IsNullOrWhiteSpace(line.Text)).Select(ReadLine)),
-                "yaml" => Data.From(new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().WithDuplicateKeyChecking().WithNodeDeserializer(new YamlFloats(), place => place.OnTop()).Build().Deserialize<object?>(TextOf(bytes))),
+                "yaml" => Data.From(new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().WithDuplicateKeyChecking().WithNodeDeserializer(new YamlNumbers(), place => place.OnTop()).Build().Deserialize<object?>(TextOf(bytes))),
                 "toml" => FromToml(TomlSerializer.Deserialize<TomlTable>(TextOf(bytes))),
                 _ => ReadRows(TextOf(bytes)),
             };
@@ -39,7 +40,7 @@ internal static class DataFiles
     {
         "json" => Json.Write(content) + "\n",
         "jsonl" => string.Concat(Call.As<ItemList>(content, "a list of rows").Select(row => Json.Write(row) + "\n")),
-        "yaml" => new SerializerBuilder().WithQuotingNecessaryStrings().DisableAliases().Build().Serialize(Plain(content)),
+        "yaml" => new SerializerBuilder().WithQuotingNecessaryStrings().WithTypeConverter(new YamlNumbers()).DisableAliases().Build().Serialize(Plain(content)),
         "toml" => TomlSerializer.Serialize(ToToml(Call.As<ItemMap>(content, "a dictionary"))),
         _ => WriteRows([.. Call.As<ItemList>(content, "a list of rows").Select(row => Call.As<ItemMap>(row, "each row to be a dictionary"))], format == "tsv" ? '\t' : ','),
     });
@@ -69,7 +70,7 @@ internal static class DataFiles
     {
         const string Remedy = "'varve import' reads more kinds of table.";
         string first = text.TrimStart().Split(['\r', '\n'], 2)[0];
-        List<CsvRecord> records = [.. CsvRecords.Split(text, ",;\t".MaxBy(separator => first.Split('"').Where((_, i) => i % 2 == 0).Sum(part => part.Count(separator)))).Where(record => record.Filled > 0)];
+        List<CsvRecord> records = [.. CsvRecords.Split(text, ",;\t".MaxBy(separator => first.Split('"').Where((_, i) => i % 2 == 0).Sum(part => part.Count(separator)))).Where(record => !record.IsBlank)];
         if (records.Find(record => record.Fault is not null || record.Cells.Length != records[0].Cells.Length) is { } wrong)
             throw new InvalidInputException(wrong.Fault ?? $"The row has {wrong.Cells.Length} cells, and the header has {records[0].Cells.Length}. {Remedy}", wrong.Line);
         if (records is [var header, ..] && header.Cells.Distinct().Count() < header.Cells.Length)
@@ -80,20 +81,16 @@ internal static class DataFiles
     private static string WriteRows(List<ItemMap> rows, char separator)
     {
         object?[] columns = [.. rows.SelectMany(row => row.Keys).Distinct(Equality.Comparer)];
-        using SepWriter writer = new Sep(separator).Writer(options => options with { Escape = true }).ToText();
-        foreach (ItemMap row in rows)
-        {
-            using SepWriter.Row line = writer.NewRow();
-            foreach (object? column in columns)
-                line[Words.Of(column)].Set(row.GetValueOrDefault(column) is { } cell ? Words.Of(cell) : "");
-        }
+        IEnumerable<IEnumerable<object?>> lines = rows.Select(row => columns.Select(column => row.GetValueOrDefault(column))).Prepend(columns);
+        return rows.Count == 0 ? "" : string.Concat(lines.Select(cells => string.Join(separator, cells.Select(Quoted)) + "\n"));
 
-        return writer.ToString();
+        // Whatever could be taken for a separator, or for a blank line, goes in quotes.
+        static string Quoted(object? cell) => (cell is null ? "" : Words.Of(cell)) is var text && (text.Trim().Length == 0 || text.Any(",;\t\"\r\n".Contains)) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 
     private static object? Plain(object? value) => value switch
     {
-        null or string or bool or long or double => value,
+        null or string or bool or long or double or BigInteger => value,
         ItemMap map => map.Entries.ToDictionary(entry => Plain(entry.Key) ?? "null", entry => Plain(entry.Value)),
         ItemList list => list.Select(Plain).ToList(),
         _ => Words.Of(value),
@@ -118,14 +115,22 @@ internal static class DataFiles
         static TomlArray ArrayOf(ItemList list) => [.. list.Select(Member)];
     }
 
-    // Left to itself, the library reads 0.1 as a 32-bit float.
-    private sealed class YamlFloats : INodeDeserializer
+    // Left to itself, the library reads 0.1 as a 32-bit float, and writes 2.0 as an integer.
+    private sealed class YamlNumbers : INodeDeserializer, IYamlTypeConverter
     {
         public bool Deserialize(IParser reader, Type expectedType, Func<IParser, Type, object?> nestedObjectDeserializer, out object? value, ObjectDeserializer rootDeserializer)
         {
-            value = reader.Current is YamlDotNet.Core.Events.Scalar { Style: ScalarStyle.Plain, Tag.IsEmpty: true, IsKey: false } scalar && scalar.Value.AsSpan().ContainsAny(".eE")
-                && double.TryParse(scalar.Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
+            value = reader.Current is not Scalar { Style: ScalarStyle.Plain, Tag.IsEmpty: true, IsKey: false } scalar ? null
+                : BigInteger.TryParse(scalar.Value, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out BigInteger whole) ? whole
+                : scalar.Value.AsSpan().ContainsAny(".eE") && double.TryParse(scalar.Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? (object)number : null;
             return value is not null && reader.MoveNext();
         }
+
+        public bool Accepts(Type type) => type == typeof(double) || type == typeof(BigInteger);
+
+        public object? ReadYaml(IParser parser, Type type, ObjectDeserializer rootDeserializer) => throw new NotSupportedException();
+
+        public void WriteYaml(IEmitter emitter, object? value, Type type, ObjectSerializer serializer) =>
+            emitter.Emit(new Scalar(value switch { double.NaN => ".nan", double.PositiveInfinity => ".inf", double.NegativeInfinity => "-.inf", _ => OpText.Write(value) }));
     }
 }

@@ -11,6 +11,8 @@ internal static class IndexedSearch
     public static AtomType[]? TypesIn(Graph graph, object? type) => type switch
     {
         AtomType only => [only],
+        Op { Name: "TX" } => [AtomType.Transaction],
+        Op { Name: "Is" or "Optional", Bound: [var inner] } => TypesIn(graph, inner),
         Op op when op.Is(ValueTypes.Intersection) => op.Bound.Select(part => TypesIn(graph, part)).OfType<AtomType[]>().MinBy(types => types.Length),
         Op op when op.Is(ValueTypes.Union) && op.Bound.Select(part => TypesIn(graph, part)).ToList() is var parts && !parts.Contains(null) => [.. parts.SelectMany(part => part!).Distinct()],
         Op { Name: "ET" or "RT" or "AET" } op => [.. AllTypes(graph).Where(each => each.ToString().StartsWith(op.Name + ".", StringComparison.Ordinal))],
@@ -28,39 +30,72 @@ internal static class IndexedSearch
     private static IEnumerable<Atom>? ByField(Graph graph, object? type, AtomType[]? types)
     {
         if (type is Op union && union.Is(ValueTypes.Union))
-            return union.Bound.Select(part => Narrowed(graph, part, types)).ToList() is var parts && !parts.Contains(null) ? parts.SelectMany(part => part!).Distinct() : null;
+            return union.Bound.Select(part => TypesIn(graph, part) is null ? ByField(graph, part, types) : Narrowed(graph, part, types)).ToList() is var parts && !parts.Contains(null) ? parts.SelectMany(part => part!).Distinct() : null;
 
-        List<object?> clauses = type is Op both && both.Is(ValueTypes.Intersection) ? [.. both.Bound] : [type];
-        List<Condition> conditions = [.. clauses.Select(ConditionIn).OfType<Condition>()];
-        if ((conditions.Find(condition => condition.Among is not null) ?? conditions.FirstOrDefault()) is not { } best)
-            return clauses.Where(clause => clause is Op { Name: "Union" }).Select(clause => ByField(graph, clause, types)).FirstOrDefault(found => found is not null);
+        List<object?> clauses = ClausesOf(type);
+        List<Condition> conditions = [.. clauses.SelectMany(ConditionsIn)];
+        return clauses.Select(clause => ByUid(graph, clause)).FirstOrDefault(found => found is not null)
+            ?? (conditions.Find(condition => condition.Among is not null) is { } exact ? Each(each => exact.Among!.SelectMany(value => graph.Where(each, exact.Field, value)).Distinct()) : null)
+            ?? clauses.Select(clause => clause is Op { Name: "Union" } ? ByField(graph, clause, types) : ByNeighbour(graph, clause)).FirstOrDefault(found => found is not null)
+            ?? (conditions is [var first, ..] ? Each(each => Within(graph, each, first, conditions)) : null);
 
-        // Two bounds on one field make one range, if they are of one kind.
-        List<Condition> bounds = conditions.FindAll(other => other.Field == best.Field && other.Among is null && best.Among is null && ValueOrder.Compare((other.Least ?? other.Most)!.Value, (best.Least ?? best.Most)!.Value) is not null);
-        return (types ?? AllTypes(graph)).SelectMany(each => best.Among?.SelectMany(value => graph.Where(each, best.Field, value)).Distinct()
-            ?? graph.WhereBetween(each, best.Field, bounds.Find(bound => bound.Least is not null)?.Least, bounds.Find(bound => bound.Most is not null)?.Most));
+        IEnumerable<Atom> Each(Func<AtomType, IEnumerable<Atom>> find) => (types ?? AllTypes(graph)).SelectMany(find);
     }
 
-    private static Condition? ConditionIn(object? clause)
+    // Two bounds make one range if they are of one kind, and about one value.
+    private static IEnumerable<Atom> Within(Graph graph, AtomType type, Condition first, List<Condition> all)
     {
-        // Is[f] tests f of the value, as Z | f does.
-        Op[] steps = clause is Op { Bound: [Op inner] } test && test.Is(ValueTypes.Is) ? inner.Chain : (clause as Op)?.Chain ?? [];
-        if ((steps is [var first, .. var rest] && first.Equals(Ops.Z) ? rest : steps) is not [{ Bound: [string name] } field, { Bound: [var operand] } comparison] || !field.Is(Ops.F))
-            return null;
+        List<Condition> bounds = all.FindAll(other => other.Field == first.Field && ReferenceEquals(other.OfSome, first.OfSome) && ValueOrder.Compare((other.Least ?? other.Most)!.Value, (first.Least ?? first.Most)!.Value) is not null);
+        return graph.WhereBetween(type, first.Field, bounds.Find(bound => bound.Least is not null)?.Least, bounds.Find(bound => bound.Most is not null)?.Most);
+    }
 
+    private static IEnumerable<Atom>? ByUid(Graph graph, object? clause) =>
+        StepsOf(clause) is [{ Name: "uid", Bound: [] }, { Bound: [var operand] } test] && (test.Is(Ops.EqualTo) ? [operand] : test.Is(Ops.ContainedIn) ? operand as ItemList : (IEnumerable<object?>?)null) is { } uids
+            ? uids.OfType<Uid>().Distinct().Select(uid => graph.Find(uid)).OfType<Atom>().Where(atom => atom.Kind <= AtomKind.ValueNode)
+            : null;
+
+    // What has a neighbour of some kind is found by finding those, and walking back.
+    private static IEnumerable<Atom>? ByNeighbour(Graph graph, object? clause) =>
+        StepsOf(clause) is [{ Name: "Outs" or "Ins", Bound: [RelationType relation, AtomType far] } step, { Name: "any", Bound: [var test] }] && Composition.IsType(test)
+            ? ByField(graph, test, [far])?.SelectMany(found => step.Is(Ops.Outs) ? found.Ins(relation) : found.Outs(relation)).Distinct().Where(atom => atom.Kind <= AtomKind.ValueNode)
+            : null;
+
+    private static List<object?> ClausesOf(object? type) => type is Op both && both.Is(ValueTypes.Intersection) ? [.. both.Bound] : [type];
+
+    // Is[f] tests f of the value, as Z | f does.
+    private static Op[] StepsOf(object? clause) => (clause is Op { Bound: [Op inner] } test && test.Is(ValueTypes.Is) ? inner.Chain : (clause as Op)?.Chain ?? []) is var steps
+        && steps is [var first, .. var rest] && first.Equals(Ops.Z) ? rest : steps;
+
+    private static IEnumerable<Condition> ConditionsIn(object? clause) => (StepsOf(clause) switch
+    {
+        [{ Name: "F", Bound: [string name] }, var comparison] => [ConditionOf(name, comparison)],
+        [{ Name: "Fs", Bound: [string name] }, { Name: "contains" } test] => [ConditionOf(name, Ops.EqualTo.With(test.Bound))],
+        [{ Name: "Fs", Bound: [string name] }, { Name: "any", Bound: [var test] } some] =>
+            ClausesOf(test).Select(part => StepsOf(part) is [var comparison] && ConditionOf(name, comparison) is { } condition ? condition with { OfSome = some } : null),
+        _ => (IEnumerable<Condition?>)[],
+    }).OfType<Condition>();
+
+    private static Condition? ConditionOf(string field, Op comparison)
+    {
+        if (comparison.Bound is not [var operand])
+            return null;
         if (comparison.Is(Ops.EqualTo) || (comparison.Is(Ops.ContainedIn) && operand is ItemList))
         {
             List<Value?> values = [.. (comparison.Is(Ops.EqualTo) ? [operand] : (IEnumerable<object?>)operand!).Select(Indexed)];
-            return values.Contains(null) ? null : new Condition(name, [.. values.Select(value => value!.Value)], null, null);
+            return values.Contains(null) ? null : new Condition(field, [.. values.Select(value => value!.Value)], null, null);
         }
 
         return Indexed(operand) is not { } bound || ValueOrder.Compare(bound, bound) is null ? null
-            : comparison.Is(Ops.GreaterThan) || comparison.Is(Ops.GreaterThanOrEqual) ? new Condition(name, null, bound, null)
-            : comparison.Is(Ops.LessThan) || comparison.Is(Ops.LessThanOrEqual) ? new Condition(name, null, null, bound)
+            : comparison.Is(Ops.GreaterThan) || comparison.Is(Ops.GreaterThanOrEqual) ? new Condition(field, null, bound, null)
+            : comparison.Is(Ops.LessThan) || comparison.Is(Ops.LessThanOrEqual) ? new Condition(field, null, null, bound)
             : null;
     }
 
     private static Value? Indexed(object? operand) => operand is null or Muid ? default(Value?) : Data.Scalar(operand);
 
-    private sealed record Condition(RelationType Field, Value[]? Among, Value? Least, Value? Most);
+    private sealed record Condition(RelationType Field, Value[]? Among, Value? Least, Value? Most)
+    {
+        /// <summary>The test that some one value of a list must pass, if this is part of one.</summary>
+        public Op? OfSome { get; init; }
+    }
 }

@@ -50,5 +50,5 @@ internal static class Lookups
         ? graph.All(type)
         : graph.Read(slice => Searches.EverOf(slice, type)).Select(uid => new Atom(graph, uid));
 
-    private static KeyMap RootOf(Graph slice) => (KeyMap)(slice.Database.Root.Binding with { Past = slice.Past }).Open();
+    public static KeyMap RootOf(Graph slice) => (KeyMap)(slice.Database.Root.Binding with { Past = slice.Past }).Open();
 }

@@ -32,12 +32,12 @@ public static partial class Ops
     /// <example>[1, 2, 3] | shuffle | sort → [1, 2, 3]</example>
     public static Op Shuffle { get; } = Define("shuffle[seed?]", c => Combinatorics.Shuffled([.. c.Items], c.Has(0) ? c.Argument<long>(0, "a whole number") : Random.Shared.NextInt64()));
 
-    /// <summary>Consecutive groups of so many, of which the last may be short. On a stream, the groups are streams.</summary>
+    /// <summary>Consecutive groups of so many, of which the last may be short. On a stream, each group is both a stream and a list.</summary>
     /// <example>[1, 2, 3, 4, 5] | chunk[2] → [[1, 2], [3, 4], [5]]</example>
     /// <example>[1, 2] | chunk[2] → [[1, 2]]</example>
     /// <example>"drum" | chunk[3] → ["dru", "m"]</example>
     /// <example>[1] | chunk[0] → error</example>
-    public static Op Chunk { get; } = Define("chunk[size]", Traits.Lazy | Traits.Text, c => c.Items.Chunk(c.Positive(0)).Select(c.Like), (c, stream) => stream.Buffer(c.Positive(0)).Select(group => c.StreamOf(ItemList.Of(group))));
+    public static Op Chunk { get; } = Define("chunk[size]", Traits.Lazy | Traits.Text, c => c.Items.Chunk(c.Positive(0)).Select(c.Like), (c, stream) => stream.Buffer(c.Positive(0)).Select(group => new ItemGroup(group)));
 
     /// <summary>Windows of one size, advancing by a step or by 1. A short last one is left out, unless the third argument is true.</summary>
     /// <example>[3, 5, 8, 9] | sliding[2] → [[3, 5], [5, 8], [8, 9]]</example>

@@ -14,6 +14,7 @@ public static partial class Ops
     /// <example>s3 | all[ET.Dish] | map[uid] → [soup | uid, pie | uid]</example>
     /// <example>db | now | all[ET.Cook &amp; (Z | F.Name == "Anna")] → [ana]</example>
     /// <example>db | instances[ET.Dish] | length → 2</example>
+    /// <example>s3 | all[TX | Optional[Root]] | length → 3</example>
     /// <example>soup | delegate_of | all → [soup]</example>
     /// <example>[true, false] | all → false</example>
     /// <example>[] | all → true</example>

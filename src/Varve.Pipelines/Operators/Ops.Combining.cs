@@ -10,10 +10,11 @@ public static partial class Ops
     /// <example>[[1], [], [2, 3]] | concat → [1, 2, 3]</example>
     /// <example>[1] | concat[[2], [3]] → [1, 2, 3]</example>
     /// <example>["te", "a"] | concat → "tea"</example>
+    /// <example>["TE", "A"] | map[to_lower_case] | concat → "tea"</example>
     /// <example>"te" | concat["a"] → "tea"</example>
     public static Op Concat { get; } = Define(
         "concat[others...]", Traits.Lazy | Traits.Text,
-        c => c.Input is string || (c.Input is ItemList and [string, ..] && !c.Has(0) && c.List.All(item => item is string)) ? c.Joined(c.Sources, "") : Streams.Among(c)?.Concat() ?? (object)c.Sources.SelectMany(c.ItemsOf),
+        c => Streams.Among(c)?.Concat() ?? (c.Sources is var sources && sources.FirstOrDefault() is string ? c.Joined(sources, "") : (object)sources.SelectMany(c.ItemsOf)),
         (c, stream) => c.Has(0) ? c.Sources.Select(c.StreamOf).Concat() : stream.Select(c.StreamOf).Concat());
 
     /// <summary>Puts one item in front. On a stored list, it gives the wish that does so.</summary>

@@ -55,7 +55,7 @@ public static partial class Ops
     /// <example>new_stream | run | ($s => $s | map[add[1]] | subscribe[$n => db | put["n", $n] | run] | always[4 | push[$s] | run]) | always[db | get["n"]] → 5</example>
     /// <example>[1] | subscribe[print] → error</example>
     public static Op Subscribe { get; } = Define("subscribe[function]", Traits.Impure, c => c.Function(0) is var handle
-        ? c.StreamOf(c.In<IObservable<object?>>("a stream")).Subscribe(item => c.Guarded(item, each => [Data.Collected(handle(each))]), c.Context.OnStreamError)
+        ? c.StreamOf(c.In<IObservable<object?>>("a stream")).Subscribe(item => c.Guarded(item, each => [handle(each)]), c.Context.OnStreamError)
         : null);
 
     /// <summary>The effect of making a stream that can be pushed into.</summary>

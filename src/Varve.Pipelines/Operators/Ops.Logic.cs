@@ -37,7 +37,7 @@ public static partial class Ops
 
     /// <summary>Reads every lazy sequence to its end. It never performs an effect.</summary>
     /// <example>0 | repeat | take[2] | collect → [0, 0]</example>
-    public static Op Collect { get; } = Define("collect", c => c.Input is IObservable<object?> ? throw new Misuse("A stream cannot be collected. Subscribe to it.") : Data.Collected(c.Input));
+    public static Op Collect { get; } = Define("collect", c => c.Input is IObservable<object?> and not ItemList ? throw new Misuse("A stream cannot be collected. Subscribe to it.") : Data.Collected(c.Input));
 
     /// <summary>Whether some item is true, or passes a test. It stops at the first.</summary>
     /// <example>[false, true] | any → true</example>
@@ -99,7 +99,7 @@ public static partial class Ops
     /// <example>4 | assert[is_even] → 4</example>
     /// <example>3 | assert[is_even, "odd"] → error</example>
     /// <example>false | Assert → error</example>
-    public static Op Ensure { get; } = Define("assert|Assert[test?, message?]", c => Truth(c)(c.Input) ? c.Input : throw new Misuse(c.Has(1) ? Words.Of(c.Computed(c[1])) : "The assertion does not hold."));
+    public static Op Ensure { get; } = Define("assert|Assert[test?, message?]", c => Truth(c)(c.Input) ? c.Input : throw new Misuse(c.Has(1) ? c.WordsOf(c.Computed(c[1])) : "The assertion does not hold."));
 
     /// <summary>Applies the first function to the first item, the second to the second, and so on.</summary>
     /// <example>(3, "ab") | apply_functions[add[1], reverse] → [4, "ba"]</example>

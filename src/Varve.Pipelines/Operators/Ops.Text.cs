@@ -43,7 +43,7 @@ public static partial class Ops
     /// <summary>A value as a person would write it.</summary>
     /// <example>2.5 | to_text → "2.5"</example>
     /// <example>[1, "a"] | to_text → "[1, \"a\"]"</example>
-    public static Op ToText { get; } = Define("to_text", c => c.Input is Container ? Json.Write(c.Input, c.Evaluation.Budget) : Words.Of(c.Input));
+    public static Op ToText { get; } = Define("to_text", c => c.WordsOf(c.Input));
 
     /// <summary>The number in text.</summary>
     /// <example>"12" | to_number → 12</example>
@@ -58,10 +58,11 @@ public static partial class Ops
     /// <summary>JSON text, in Varve's notation, which marks what JSON lacks. An atom is written as its type and uid, and a set as a list.</summary>
     /// <example>{a: [1, 2.0]} | to_json → "{\"a\":[1,2.0]}"</example>
     /// <example>ET.Cook | to_json | from_json → ET.Cook</example>
-    /// <example>[EN.Colour.Red, take[3], {true: 1}, {1: 2}] | to_json | from_json → [EN.Colour.Red, take[3], {true: 1}, {1: 2}]</example>
+    /// <example>[EN.Colour.Red, {true: 1}, {1: 2}] | to_json | from_json → [EN.Colour.Red, {true: 1}, {1: 2}]</example>
+    /// <example>[["@type", "ET.Cook"]] | to_dict | to_json | from_json | keys → ["@type"]</example>
     public static Op ToJson { get; } = Define("to_json", c => Json.Write(c.Input, c.Evaluation.Budget));
 
-    /// <summary>Reads JSON, and restores what <c>to_json</c> marked. An atom comes back as <c>discard_frame</c> gives it.</summary>
+    /// <summary>Reads JSON, and restores what <c>to_json</c> marked. An atom comes back as <c>discard_frame</c> gives it; an operator stays text.</summary>
     /// <example>"[1,2]" | from_json → [1, 2]</example>
     /// <example>(ana | to_json | from_json) == (ana | discard_frame) → true</example>
     /// <example>"[1," | from_json → error</example>

@@ -15,7 +15,7 @@ public static partial class Ops
     {
         null => (Timestamp)c.Context.Clock.GetUtcNow(),
         Database or Graph => c.Evaluation.Latest(References.GraphOf(c.Input).Database),
-        Container container => container.At(container.Database == c.Context.Database ? c.Context.AsOf : default),
+        Container container => (container.Binding with { Past = c.Evaluation.Latest(container.Database).Past }).Open(),
         _ => Frames.Move(c.Input, c.Evaluation.Latest(References.Of(c.Input).Graph.Database), Frames.AllowsTombstone(c, 0)),
     });
 

@@ -18,7 +18,7 @@ public static partial class Ops
     /// <example>{a: 1} | map[reverse] → {1: "a"}</example>
     public static Op Map { get; } = Define(
         "map[function, more...]", Traits.Lazy,
-        c => c.Input is ItemMap or KeyMap ? new ItemMap(c.Items.Select(Mapping(c)).Select(pair => PairIn(c, pair))) : c.Items.Select(Mapping(c)),
+        c => c.Input is ItemMap or KeyMap ? new ItemMap(c.Items.Select(Mapping(c)).Select(pair => PairIn(c, pair))) : OnceIfEffects(c, c.Items.Select(Mapping(c))),
         (c, stream) => Mapping(c) is var map ? stream.SelectMany(item => c.Guarded(item, each => [map(each)])) : null!);
 
     /// <summary>Turns each item into a sequence, and joins those.</summary>
@@ -26,7 +26,7 @@ public static partial class Ops
     /// <example>[[[1]], []] | flat_map[identity] → [[1]]</example>
     public static Op MapCat { get; } = Define(
         "map_cat|flat_map[function]", Traits.Lazy,
-        c => c.Items.Select(c.Function(0)).SelectMany(c.ItemsOf),
+        c => OnceIfEffects(c, c.Items.Select(c.Function(0))).SelectMany(c.ItemsOf),
         (c, stream) => stream.SelectMany(item => c.Guarded(item, each => c.ItemsOf(c.Function(0)(each)))));
 
     /// <summary>Keeps the items that pass. Here and elsewhere, a test is a function that answers true or false, a type, or a set of values.</summary>
@@ -65,12 +65,14 @@ public static partial class Ops
     /// <example>[] | cycle → []</example>
     public static Op Cycle { get; } = Define("cycle[times?]", Traits.Lazy, c => Sequences.Cycled(c.Items, c.Has(0) ? c.Whole(0) : null));
 
-    /// <summary>The integers from a lower bound, or 0, up to but not including an upper one, or endlessly. An integer input counts as the first bound.</summary>
+    /// <summary>The integers from a lower bound, or 0, up to but not including an upper one, or endlessly. With no bounds, an integer input is the upper one.</summary>
     /// <example>range[3, 6] → [3, 4, 5]</example>
+    /// <example>Range(3, 6) == range[3][6] → true</example>
+    /// <example>[1, 2] | map[$n => range[$n] | sum] → [0, 1]</example>
     /// <example>3 | range → [0, 1, 2]</example>
     /// <example>range[5, null] | take[2] → [5, 6]</example>
     /// <example>range | first → 0</example>
-    public static Op Integers { get; } = Define("range|Range[from?, to?]", Traits.Lazy, c => (c.Input is long && !c.Has(1) ? c.Arguments.Prepend(c.Input) : c.Arguments).ToList() switch
+    public static Op Integers { get; } = Define("range|Range[from?, to?]", Traits.Lazy, c => (c.Input is long && !c.Has(0) ? c.Arguments.Prepend(c.Input) : c.Arguments).ToList() switch
     {
         [] => Sequences.Counted(0, null),
         [var to] => Sequences.Counted(0, to),
@@ -92,6 +94,10 @@ public static partial class Ops
         (_, stream) => stream.LongCount().Select(count => (object)count));
 
     private static object Missing => DBNull.Value;
+
+    // Reading a result twice must not perform its effects twice.
+    private static IEnumerable<object?> OnceIfEffects(Call c, IEnumerable<object?> results) =>
+        c.Context.Limits is null && c.Arguments.Any(function => (function as Op)?.Mentions(step => step.Is(Run)) == true) ? Sequences.Remembered(results) : results;
 
     private static Func<object?, object?> Mapping(Call c) => !c.Has(1) ? c.Function(0) : item => ItemList.Of(c.Arguments.Select(function => c.FunctionOf(function)(item)));
 

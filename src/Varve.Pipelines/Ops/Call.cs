@@ -91,6 +91,14 @@ internal sealed class Call(Evaluation evaluation, Op step, object? input, ItemLi
         return text;
     }));
 
+    /// <summary>A value as text, which is as long as all its shared parts written out.</summary>
+    public string WordsOf(object? value)
+    {
+        value = value is Container ? Json.Write(value, Evaluation.Budget) : Data.Collected(value);
+        Evaluation.Budget.Spend((value as ISized)?.Weight ?? 1);
+        return Words.Of(value);
+    }
+
     /// <summary>What an operator that joins sequences joins: the input's items, or else the input and the arguments.</summary>
     public IEnumerable<object?> Sources => Arguments.Count == 0 ? Items : Arguments.Prepend(Input);
 
@@ -101,7 +109,7 @@ internal sealed class Call(Evaluation evaluation, Op step, object? input, ItemLi
     {
         try
         {
-            return [.. results(item)];
+            return [.. results(item).Select(result => Data.Collected(Data.From(result)))];
         }
         catch (Exception error) when (error is not (OperationCanceledException or PipelineRefusedException))
         {
@@ -111,11 +119,21 @@ internal sealed class Call(Evaluation evaluation, Op step, object? input, ItemLi
     }
 
     public IObservable<object?> Blamed(IObservable<object?> stream) =>
-        stream.Select(Data.From).Catch((Exception error) => Observable.Throw<object?>(PipelineException.Wraps(error) ? Failure(error) : error));
+        new Flow(stream.Select(Data.From).Catch((Exception error) => Observable.Throw<object?>(PipelineException.Wraps(error) ? Failure(error) : error)), Sizes.Of([Input, Arguments]).Depth);
 
     public PipelineException Failure(Exception cause) => PipelineException.Of(step, Input, cause);
 
     private LazyItems Watched(IEnumerable<object?> items) => new(items, this);
 
     private string NameOf(int index) => step.Operator!.Parameters[Math.Min(index, step.Operator.Parameters.Length - 1)].TrimEnd('?', '.').Replace('_', ' ');
+
+    /// <summary>A stream that knows how many steps lie behind it, since each takes some stack for every item.</summary>
+    private sealed class Flow(IObservable<object?> stream, int depth) : IObservable<object?>, ISized
+    {
+        public long Weight => 1;
+
+        public int Depth => depth;
+
+        public IDisposable Subscribe(IObserver<object?> observer) => stream.Subscribe(observer);
+    }
 }

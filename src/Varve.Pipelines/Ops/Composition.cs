@@ -25,7 +25,9 @@ internal static class Composition
         // A type is a value to the operator after it, and a test to the value before it.
         Op first = left is Op op && op.Operator is not { Includes: not null, IsAlsoFunction: false } ? op : Given(left);
         Op then = right is Op next && (!next.IsType || next.Operator is { IsAlsoFunction: true } || (next.Operator is null && first.Equals(Ops.Z))) ? next : Ops.IsA[right].At(place);
-        return new Op([.. first.Chain, .. then.Chain]);
+
+        // However it was grouped, it must mean what its text will.
+        return first.Chain[0].Equals(Ops.Z) && then.Chain.Skip(1).Any(step => step.IsType) ? then.Chain.Aggregate(first, (chain, step) => Pipe(chain, step)) : new Op([.. first.Chain, .. then.Chain]);
     }
 
     /// <summary>A step applied to a value, which may itself be an operator.</summary>

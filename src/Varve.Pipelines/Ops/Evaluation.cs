@@ -37,8 +37,8 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
     /// <summary>What <c>now</c> means for a database. While it means the same it is one object, whose neighbours are remembered.</summary>
     public Graph Latest(Database database)
     {
-        Graph latest = (database == Context.Database ? database.Graph.At(Context.AsOf) : database.Graph).Pinned();
-        return _latest = _latest is { } known && known.Database == database && known.IsSameAs(latest) ? known : latest;
+        Graph latest = (database == Context.Database ? Context.Slice ?? database.Graph.At(Context.AsOf) : database.Graph).Pinned();
+        return _latest = (_latest ?? Context.Slice) is { } known && known.Database == database && known.IsSameAs(latest) ? known : latest;
     }
 
     public object? Apply(Op op, object? input, int from = 0)
@@ -93,8 +93,10 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
 
             var call = new Call(this, step, input, Resolved(step));
             object? result = asType ? (definition.Includes!(call) ? Data.True : Data.False)
-                : definition.OnStream is { } onStream && input is IObservable<object?> ? call.Blamed(onStream(call, call.StreamOf(input)))
+                : definition.OnStream is { } onStream && input is IObservable<object?> and not ItemList ? onStream(call, call.StreamOf(input))
                 : Data.From(definition.Body(call));
+            if (result is IObservable<object?> stream and not (ISized or Pushable))
+                result = call.Blamed(stream);
             Budget.Admit(result);
             return result is LazyItems { IsWatched: false } items ? items.WatchedBy(call) : result;
         }

@@ -44,7 +44,7 @@ public sealed class Op : IEquatable<Op>, ISized
     internal Place? Place { get; }
 
     /// <summary>Whether it has an input of its own, and so stands for a value wherever it is an argument.</summary>
-    internal bool IsClosed => Chain[0].Operator == Operator.Given || Chain[0].Operator == Operator.Variable || (Operator is null && Chain[0].Operator!.Traits.HasFlag(Traits.Source));
+    internal bool IsClosed => Chain[0].Operator == Operator.Given || Chain[0].Operator == Operator.Variable || (Operator is null && Chain[0].Operator!.Traits.HasFlag(Traits.Source)) || (Chain[0].Bound.Count > 0 && Chain[0].Is(Ops.Integers));
 
     internal bool HasClosedParts { get; }
 
@@ -112,7 +112,7 @@ public sealed class Op : IEquatable<Op>, ISized
     public override bool Equals(object? obj) => Equals(obj as Op);
 
     /// <inheritdoc/>
-    public override int GetHashCode() => Chain.Aggregate(0, (sum, step) => HashCode.Combine(sum, step.Operator, step.Bound.Count));
+    public override int GetHashCode() => Chain.Aggregate(0, (sum, step) => HashCode.Combine(sum, step.Operator, step.Bound));
 
     /// <summary>Its text, which parses back to it. A lambda, stream or other object of the program's has no text, and shows in angle brackets.</summary>
     public override string ToString() => OpText.Write(this);
@@ -120,7 +120,14 @@ public sealed class Op : IEquatable<Op>, ISized
     /// <summary>A chain's further arguments go to its first step.</summary>
     internal Op With(IEnumerable<object?> arguments) => Operator is null
         ? new Op([Chain[0].With(arguments), .. Chain[1..]])
-        : IsClosed ? throw new Misuse($"{OpText.Brief(this)} takes no arguments. To look inside a value, pipe it into get or nth.") : new Op(Operator, ItemList.Of([.. Bound, .. arguments]), Place);
+        : Operator == Operator.Given || Operator == Operator.Variable ? throw new Misuse($"{OpText.Brief(this)} takes no arguments. To look inside a value, pipe it into get or nth.") : new Op(Operator, ItemList.Of([.. Bound, .. arguments]), Place);
+
+    /// <summary>Whether any step passes a test, here or in an argument.</summary>
+    internal bool Mentions(Func<Op, bool> test)
+    {
+        return Array.Exists(Chain, step => test(step) || In(step.Bound));
+        bool In(object? value) => (value as Op)?.Mentions(test) ?? (value as ItemList ?? (value as ItemMap)?.Values)?.Any(In) ?? false;
+    }
 
     internal Op At(Place? place) => Operator is null ? this : new Op(Operator, Bound, place);
 

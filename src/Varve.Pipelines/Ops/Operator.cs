@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Varve.Pipelines;
 
 [Flags]
@@ -27,7 +29,7 @@ internal enum Traits
 /// <summary>What a step does. Its signature, such as <c>skip|drop[count]</c>, gives its names and its parameters; <c>?</c> marks an optional one, and <c>...</c> any number.</summary>
 internal sealed class Operator
 {
-    private static readonly List<Operator> Defined = [];
+    private static readonly ConcurrentDictionary<string, Operator> Defined = new();
 
     private Operator(string signature, Traits traits, Func<Call, object?> body)
     {
@@ -70,12 +72,8 @@ internal sealed class Operator
 
     public string Usage => Parameters.Length == 0 ? Names[0] : $"{Names[0]}[{string.Join(", ", Parameters)}]";
 
-    /// <summary>Those of the classes that have been initialised.</summary>
-    public static Operator[] AllDefined()
-    {
-        lock (Defined)
-            return [.. Defined];
-    }
+    /// <summary>Those of the classes that have been initialised, by each of their names.</summary>
+    public static IReadOnlyDictionary<string, Operator> ByName => Defined;
 
     public static Op Define(string signature, Func<Call, object?> body) => Define(signature, Traits.None, body);
 
@@ -87,8 +85,6 @@ internal sealed class Operator
 
     private static Op Listed(Operator definition)
     {
-        lock (Defined)
-            Defined.Add(definition);
-        return definition.Bare;
+        return Array.TrueForAll(definition.Names, name => Defined.TryAdd(name, definition)) ? definition.Bare : throw new InvalidOperationException($"{definition.Signature} is defined twice.");
     }
 }

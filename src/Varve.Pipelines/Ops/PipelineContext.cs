@@ -28,6 +28,9 @@ public sealed record PipelineContext
     /// <summary>Hears of each item that fails in a stream, which drops it and goes on. The default writes to standard error.</summary>
     public Action<Exception> OnStreamError { get; init; } = error => Console.Error.WriteLine(error.Message);
 
+    /// <summary>What <c>now</c> means, where that is a view that no moment names.</summary>
+    internal Graphs.Graph? Slice { get; init; }
+
     internal ImmutableDictionary<string, object?> Variables { get; init; } = [];
 
     internal ImmutableDictionary<Type, Func<Effect, object?>> Handlers { get; init; } = [];

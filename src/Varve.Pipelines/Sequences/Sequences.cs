@@ -3,7 +3,7 @@ namespace Varve.Pipelines;
 /// <summary>The lazy operations that LINQ lacks.</summary>
 internal static class Sequences
 {
-    public static Misuse OutOfRange(int position, long count) => new(count == 0 ? "There are no items." : $"There is no position {position} among {count} item{(count == 1 ? "" : "s")}.");
+    public static Misuse OutOfRange(int position, long count) => new(count == 0 ? "There are no items." : $"There is no {(Math.Abs(position) == int.MaxValue ? "such position" : $"position {position}")} among {count} item{(count == 1 ? "" : "s")}.");
 
     public static int Resolved(int position, int count) => position >= -count && position < count ? position + (position < 0 ? count : 0) : throw OutOfRange(position, count);
 
@@ -59,6 +59,23 @@ internal static class Sequences
                 if (round == 0)
                     seen.Add(item);
                 yield return item;
+            }
+        }
+    }
+
+    /// <summary>The same items, each worked out only once however often they are read.</summary>
+    public static IEnumerable<object?> Remembered(IEnumerable<object?> items)
+    {
+        (List<object?> seen, Lazy<IEnumerator<object?>> rest) = ([], new(items.GetEnumerator));
+        return Read();
+
+        IEnumerable<object?> Read()
+        {
+            for (int i = 0; i < seen.Count || rest.Value.MoveNext(); i++)
+            {
+                if (i == seen.Count)
+                    seen.Add(rest.Value.Current);
+                yield return seen[i];
             }
         }
     }

@@ -8,7 +8,7 @@ internal static class Streams
 {
     /// <summary>The sources of an operator that joins sequences, as streams, if any of them is one.</summary>
     public static IList<IObservable<object?>>? Among(Call call) =>
-        (call.Has(0) || call.Input is ItemList) && call.Sources.Any(source => source is IObservable<object?>) ? [.. call.Sources.Select(call.StreamOf)] : null;
+        (call.Has(0) || call.Input is ItemList) && call.Sources.Any(source => source is IObservable<object?> and not ItemList) ? [.. call.Sources.Select(call.StreamOf)] : null;
 
     /// <summary>Joins a stream with the arguments; or with none, its own items, once it has given them all.</summary>
     public static IObservable<object?> Joined(Call call, IObservable<object?> stream, Func<IList<IObservable<object?>>, IObservable<object?>> join) =>

@@ -25,7 +25,7 @@ internal static class Catalogue
     public static readonly IReadOnlyDictionary<string, object> Constants =
         new[] { AtomType.ValueNode, AtomType.Delegate, AtomType.Transaction, AtomType.Root }.ToDictionary(type => type.Name, type => (object)type);
 
-    private static readonly Dictionary<string, Operator> ByName = Load();
+    private static readonly IReadOnlyDictionary<string, Operator> ByName = Load();
 
     public static IEnumerable<Operator> All => ByName.Values.Distinct();
 
@@ -43,7 +43,7 @@ internal static class Catalogue
         .Where(candidate => candidate.Length <= 64)
         .Select(candidate => (Name: candidate, Distance: Distance(Folded(name), Folded(candidate))))
         .Where(each => each.Distance <= 1 + (name.Length / 4) && each.Distance < name.Length)
-        .OrderBy(each => each.Distance).ThenBy(each => Distance(name, each.Name))
+        .OrderBy(each => each.Distance).ThenBy(each => Distance(name, each.Name)).ThenBy(each => each.Name, StringComparer.Ordinal)
         .Select(each => $" Did you mean {each.Name}?").FirstOrDefault("");
 
     private static string Folded(string name) => name.Replace("_", "").ToUpperInvariant();
@@ -65,10 +65,10 @@ internal static class Catalogue
         return edits[left.Length, right.Length];
     }
 
-    private static Dictionary<string, Operator> Load()
+    private static IReadOnlyDictionary<string, Operator> Load()
     {
         RuntimeHelpers.RunClassConstructor(typeof(Ops).TypeHandle);
         RuntimeHelpers.RunClassConstructor(typeof(ValueTypes).TypeHandle);
-        return Operator.AllDefined().SelectMany(definition => definition.Names.Select(name => (name, definition))).ToDictionary();
+        return Operator.ByName;
     }
 }

@@ -31,18 +31,20 @@ internal sealed class Json(Utf8JsonWriter json, Budget? budget)
         else if (Data.Scalar(value) is { } scalar)
             json.WriteValue(scalar);
         else if (value is ItemMap map)
-            AddEntries(map.Entries);
+            AddEntries(map.Entries, isData: map.Count == 1 || map.ContainsKey(AtomTag));
         else if (value is IEnumerable<object?> items)
             AddItems(items);
+        else if (StandIn(value!) is var standIn && standIn is ItemMap parts)
+            AddEntries(parts.Entries, isData: false);
         else
-            Add(StandIn(value!));
+            Add(standIn);
     }
 
+    // An operator is never restored: data that could become a step would run with the trust of whatever read it.
     private static object? Restored(object? value) => value switch
     {
         ItemList list => ItemList.Of(list.Select(Restored)),
         ItemMap map when map.GetValueOrDefault(AtomTag) is string text && Uid.TryParse(text, out Uid uid) && map.GetValueOrDefault("type") is string type => new AbstractAtom(AtomType.Parse(type), uid),
-        ItemMap { Count: 1 } map when map.GetValueOrDefault(OpTag) is string text => Op.Parse(text) is var op && op.Operator == Operator.Given ? op.Bound[0] : op,
         ItemMap { Count: 1 } map when map.GetValueOrDefault(MapTag) is ItemList pairs && pairs.All(pair => pair is ItemList { Count: 2 }) => new ItemMap(pairs.Cast<ItemList>().Select(pair => (Restored(pair[0]), Restored(pair[1])))),
         ItemMap map => new ItemMap(map.Entries.Select(entry => (entry.Key, Restored(entry.Value)))),
         _ => value,
@@ -75,16 +77,18 @@ internal sealed class Json(Utf8JsonWriter json, Budget? budget)
         }
 
         if (Records.EntriesOf(container) is { } entries)
-            AddEntries(entries);
+            AddEntries(entries, isData: false);
         else
             Add(Records.MembersOf(container) ?? Data.From(Records.ContentOf(container)));
         _open.Remove(container);
     }
 
-    private void AddEntries(IEnumerable<(object? Key, object? Value)> entries)
+    // A dictionary that would be read back as something tagged is written as pairs.
+    private void AddEntries(IEnumerable<(object? Key, object? Value)> entries, bool isData)
     {
+        bool looksTagged = isData && entries.Any(entry => entry.Key is string and ['@', ..]);
         json.WriteStartObject();
-        if (entries.All(entry => entry.Key is string and not ['$', ..]))
+        if (!looksTagged && entries.All(entry => entry.Key is string and not ['$', ..]))
         {
             foreach ((object? key, object? value) in entries)
             {
@@ -95,7 +99,7 @@ internal sealed class Json(Utf8JsonWriter json, Budget? budget)
         }
         else
         {
-            json.WritePropertyName(entries.All(entry => Data.AsKey(entry.Key) is not null) ? "$map" : MapTag);
+            json.WritePropertyName(!looksTagged && entries.All(entry => Data.AsKey(entry.Key) is not null) ? "$map" : MapTag);
             AddItems(entries.Select(entry => new ItemList([entry.Key, entry.Value])));
         }
 

@@ -94,7 +94,7 @@ internal sealed class OpBuilder(string text, IReadOnlyDictionary<string, object?
         }
 
         ItemList arguments = ListOf(call.Parts);
-        return Composition.Applied(function.With(arguments.Skip(1)), arguments is [var input, ..] ? input : null);
+        return function.Is(Ops.Integers) ? function.With(arguments) : Composition.Applied(function.With(arguments.Skip(1)), arguments is [var input, ..] ? input : null);
     }
 
     private object? Named(Node node) => node.Text switch

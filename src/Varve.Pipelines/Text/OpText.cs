@@ -92,7 +92,7 @@ internal sealed class OpText(int most)
     private OpText AddChain(Op chain)
     {
         Op[] steps = chain.Chain;
-        if (steps is [{ Bound: [Op input] } first, var applied, ..] && first.Operator == Operator.Given)
+        if (steps is [{ Bound: [Op input] } first, var applied, ..] && first.Operator == Operator.Given && !applied.Is(Ops.Integers))
             return AddStep(applied).Put("(").Add(input).Put(")").AddEach(steps[2..], "", step => Put(" | ").AddStep(step));
         if (chain.IsType && SymbolOf(steps[^1]) is { } symbol)
             return AddEach(steps[..^1], " | ", AddStep).Put($" {symbol} ").AddOperand(steps[^1].Bound[0]);

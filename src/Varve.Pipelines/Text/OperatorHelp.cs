@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Reflection;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
@@ -7,9 +8,9 @@ namespace Varve.Pipelines;
 /// <summary>An operator's documentation and code, read from its source, which the assembly carries. So each is written once.</summary>
 internal sealed partial record OperatorHelp(Operator Operator, string Topic, string Member, string Summary, string[] Examples, string Source)
 {
-    private static readonly Lazy<OperatorHelp[]> Loaded = new(Load);
+    private static readonly ConcurrentDictionary<Assembly, OperatorHelp[]> Loaded = new();
 
-    public static IReadOnlyList<OperatorHelp> All => Loaded.Value;
+    public static IReadOnlyList<OperatorHelp> All => [.. Catalogue.All.Select(HomeOf).Distinct().OrderBy(assembly => assembly.FullName, StringComparer.Ordinal).SelectMany(assembly => Loaded.GetOrAdd(assembly, Load))];
 
     public string Notes => string.Join(", ", new[]
     {
@@ -17,7 +18,7 @@ internal sealed partial record OperatorHelp(Operator Operator, string Topic, str
         Operator.OnStream is null ? null : "streams", Operator.Traits.HasFlag(Traits.Impure) ? "impure" : null,
     }.OfType<string>());
 
-    public static OperatorHelp? Find(Operator? definition) => Array.Find(Loaded.Value, help => help.Operator == definition);
+    public static OperatorHelp? Find(Operator? definition) => definition is null ? null : Array.Find(Loaded.GetOrAdd(HomeOf(definition), Load), help => help.Operator == definition);
 
     public static string Of(Op op) => op.Operator is null
         ? string.Concat(op.Chain.Select(step => $"{OpText.Brief(step)}\n  {Find(step.Operator)?.Summary ?? "The input."}\n"))
@@ -30,10 +31,11 @@ internal sealed partial record OperatorHelp(Operator Operator, string Topic, str
         $"{Operator.Usage}{(Notes is "" ? "" : $"  ({Notes})")}\n  {Summary}\n{(Operator.Names is [_] ? "" : $"  Also spelled {string.Join(", ", Operator.Names[1..])}.\n")}  In C#: {Member}\n"
         + string.Concat(Examples.Select(example => $"    {example}\n"));
 
-    private static OperatorHelp[] Load()
+    private static Assembly HomeOf(Operator definition) => definition.Body.Method.Module.Assembly;
+
+    private static OperatorHelp[] Load(Assembly assembly)
     {
-        Assembly assembly = typeof(OperatorHelp).Assembly;
-        return [.. assembly.GetManifestResourceNames().Order(StringComparer.Ordinal).SelectMany(file =>
+        return [.. assembly.GetManifestResourceNames().Where(name => !name.Contains('/')).Order(StringComparer.Ordinal).SelectMany(file =>
         {
             using var reader = new StreamReader(assembly.GetManifestResourceStream(file)!);
             return Declaration().Matches(reader.ReadToEnd().ReplaceLineEndings("\n")).Select(found =>

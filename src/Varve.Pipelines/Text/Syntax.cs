@@ -113,10 +113,12 @@ internal static partial class Syntax
 
     // Its text is a comma if it has any, which tells a tuple of one from a group, and an empty set from an empty dictionary.
     private static Parser<char, Node> Listed(Form form, string open, Parser<char, Node> item, string close) => Map(
-        (at, first, rest) => new Node(form, at, rest.Any() ? "," : "", [.. rest.Prepend(first).Where(each => each.HasValue).Select(each => each.Value)]),
+        (at, parts) => new Node(form, at, parts.Any(part => part.HasComma) ? "," : "", [.. parts.Select(part => part.Item).OfType<Node>()]),
         CurrentOffset.Before(Symbol(open)),
-        item.Optional(),
-        Symbol(",").Then(item.Optional()).Many().Before(OneOf(Symbol(close), Symbol(",")).Labelled($"',' or '{close}'")));
+        OneOf(
+            Symbol(",").ThenReturn<IEnumerable<(Node? Item, bool HasComma)>>([(null, true)]),
+            Map((node, comma) => (Item: (Node?)node, HasComma: comma), item, Symbol(",").ThenReturn(true).Or(Lookahead(Char(close[0])).ThenReturn(false)).Labelled($"',' or '{close}'")).Many())
+            .Before(Symbol(close)));
 
     private static Parser<char, string> QuotedBy(char quote)
     {

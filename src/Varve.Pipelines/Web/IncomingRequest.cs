@@ -64,7 +64,8 @@ public sealed record RespondEffect(IncomingRequest Request, object? Body, int St
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context) =>
         Status is < 200 or > 599 ? throw new Misuse($"A status must be from 200 to 599, not {Status}.")
-        : Headers.Any(header => header.Key.Length == 0 || (header.Key + header.Value).Any(character => character is < ' ' or > '~')) ? throw new Misuse("A header must be in printable ASCII.")
+        : Headers.Any(header => header.Key.Length == 0 || !header.Key.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_') || header.Value.Any(character => character is < ' ' or > '~')
+            || header.Key.ToLowerInvariant() is "content-length" or "transfer-encoding") ? throw new Misuse("A header needs a plain name and a value in printable ASCII, and may not set the body's length.")
         : Request.Answer.TrySetResult(this with { Body = Payload.Of(Body, "text/html") });
 }
 

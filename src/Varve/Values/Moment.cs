@@ -22,6 +22,10 @@ public readonly record struct Moment
         return new Moment(MomentKind.Back, commits);
     }
 
+    /// <summary>Reads <c>now</c>, <c>-N</c> for commits back, a snapshot, microseconds since 1970, an ISO 8601 time, or a phrase such as <c>5m ago</c>.</summary>
+    /// <exception cref="FormatException">The text is none of those.</exception>
+    public static Moment Parse(string text, TimeProvider? clock = null) => MomentText.Parse(text ?? throw new ArgumentNullException(nameof(text)), clock ?? TimeProvider.System);
+
     /// <summary>Exactly what the replica knew then.</summary>
     public static implicit operator Moment(Snapshot snapshot) => new(MomentKind.Snapshot, snapshot: snapshot);
 

@@ -17,6 +17,12 @@ public sealed class GraphCommandTests : CommandSandbox
 
         const string Bacon = "db | now | all[ET.Actor & (Z | F.name == \"Kevin Bacon\")] | single | Ins[RT.cast] | length";
         Assert.InRange(RowsVisited(() => Assert.Equal("47", Ok("query", Bacon))), 47, 500);
+
+        Snapshot imported = graph.Database.Snapshot();
+        graph.Add(ET["Film"]);
+        Assert.Equal(
+            """{"data":{"aggregateFilm":{"count":36274},"then":{"count":36273},"bacon":{"count":47}}}""",
+            Ok("graphql", $$"""{ aggregateFilm { count } then: aggregateFilm(asOf: "{{imported}}") { count } bacon: aggregateFilm(filter: {cast: {any: {name: {eq: "Kevin Bacon"} } } }) { count } }"""));
     }
 
     [Fact]

@@ -63,6 +63,20 @@ public sealed class EffectTests : Kitchen
     }
 
     [Fact]
+    public void A_lazy_item_fails_alone_and_a_streams_groups_read_as_lists()
+    {
+        var source = new Pushable();
+        using IDisposable subscription = (source | Parse("chunk[2] | map[map[reverse_args[divide, 1]]] | map[sum]")).Subscribe(Ops.Print, Context);
+        Array.ForEach([1, 0, 2, 4], item => source.Push(item));
+
+        Assert.Equal(("0.75\n", 1), (Printed.ToString(), StreamErrors.Count));
+    }
+
+    [Fact]
+    public void Reading_a_result_twice_performs_its_effects_once() =>
+        Assert.Equal("[2, 2, 2]", Shown("[1, 2] | map[$n => ET.B(n=$n) | db | run] | ($r => [$r | length, $r | length, db | now | all[ET.B] | length])"));
+
+    [Fact]
     public void Live_streams_interleave_in_turn_whatever_order_their_items_come_in()
     {
         (Pushable left, Pushable right, List<long> longest, List<long> whole) = (new(), new(), [], []);
@@ -163,6 +177,8 @@ public sealed class EffectTests : Kitchen
     [InlineData("a.toml", "{n: 1, x: 0.1, t: 'é\\n', l: [true, false], d: {k: '007'}, rows: [{a: 1}, {a: 2}]}")]
     [InlineData("a.jsonl", "[{n: 1}, [2]]")]
     [InlineData("a.csv", "[{a: '1', 'b;c': 'x, \"y\"\\nz'}, {a: '', 'b;c': '007'}]")]
+    [InlineData("a.csv", "[{'a;b;c': 'x'}, {'a;b;c': ''}, {'a;b;c': 'y'}]")]
+    [InlineData("a.yaml", "[2.0, 100000000000000000000, {'$float': 'inf'}]")]
     [InlineData("a.tsv", "[{a: '1, 2', b: 'x'}]")]
     [InlineData("a.png", "{'$bytes': 'AAE='}")]
     public void A_saved_file_loads_as_the_same_value(string name, string value)
@@ -170,7 +186,7 @@ public sealed class EffectTests : Kitchen
         Names["path"] = PathOf(name);
         Result($"{value} | save_file[path] | run");
 
-        Assert.True(Equality.Same(Result(value), Result("path | load_file | run")), Shown("path | load_file | run"));
+        Assert.Equal(Shown($"{value} | if_then_else_apply[Dict, items | sort[first], identity]"), Shown("path | load_file | run | if_then_else_apply[Dict, items | sort[first], identity]"));
         Assert.Equal([name], Directory.GetFiles(Folder).Select(Path.GetFileName));
     }
 

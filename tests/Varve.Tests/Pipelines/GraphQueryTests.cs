@@ -17,7 +17,7 @@ public sealed class GraphQueryTests : Kitchen
             Wish content = random.OneIn(5) ? Wish.Set(random.Pick(values), random.Pick(values)) : random.OneIn(6) ? Wish.Val(random.Pick(values)) : random.Pick(values);
             Atom atom = db.Graph.Add(ET[random.Pick(["A", "B"])], new() { [random.Pick(["x", "y"])] = content });
             if (random.OneIn(4))
-                atom.Link("to", atom)["x"] = random.Pick(values);
+                atom.Link("to", random.Pick([.. db.Graph.All(atom.Type)]))["x"] = random.Pick(values);
             if (random.OneIn(5))
                 atom.Terminate();
         }
@@ -32,6 +32,8 @@ public sealed class GraphQueryTests : Kitchen
         string Type(int depth) => random.Next(depth == 0 ? 4 : 8) switch
         {
             0 => random.Pick(["ET.A", "ET.B", "RT.to", "RT.x", "ET", "AET.Int", "RT"]),
+            1 when random.OneIn(3) => $"(Z | Fs.x | any[(Z {random.Pick(["==", "<", ">"])} {random.Pick(operands)}) & (Z {random.Pick(["!=", "<=", ">="])} {random.Pick(operands)})])",
+            1 when random.OneIn(2) && depth > 0 => $"(Z | {random.Pick(["Outs", "Ins"])}[RT.to, ET.{random.Pick(["A", "B"])}] | any[{Type(depth - 1)}])",
             1 => $"(Z | F.x | contained_in[[{random.Pick(operands)}, {random.Pick(operands)}]])",
             2 or 3 => $"(Z | F.{random.Pick(["x", "y"])} {random.Pick(["==", "==", "<", "<=", ">", ">=", "!="])} {random.Pick(operands)})",
             4 => $"({Type(depth - 1)} | {Type(depth - 1)})",

@@ -7,6 +7,9 @@ namespace Varve.Tests;
 /// <summary>The database and names that the operators' examples use.</summary>
 public abstract class Kitchen : Sandbox
 {
+    [System.Runtime.CompilerServices.ModuleInitializer]
+    internal static void KnowEveryOperator() => Server.ServerOps.Register();
+
     protected Kitchen()
     {
         Db = Open();

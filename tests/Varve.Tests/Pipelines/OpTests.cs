@@ -73,6 +73,7 @@ public sealed class OpTests : Kitchen
     [InlineData("[1] | TakeWhile[Int]", "At column 7: There is no operator, type or variable 'TakeWhile'. Did you mean take_while?", 6)]
     [InlineData("[1] | take[1", "At column 13: Expected ',' or ']', and found nothing more.", 12)]
     [InlineData("[1] | ", "At column 7: Expected a value or an operator, and found nothing more.", 6)]
+    [InlineData("[1,,2]", "At column 4: Expected ']', and found \",\".", 3)]
     [InlineData("'abc", "At column 5: Expected the closing quote, and found nothing more.", 4)]
     [InlineData("1 | 2", "At column 3: An operator must follow '|', and this is the number 2.", 2)]
     [InlineData("all[ET.Film & Z | F.year > 1]", "At column 13: A comparison needs parentheses here, as in ET.Film & (Z | F.year > 2020).", 12)]

@@ -17,7 +17,6 @@ public sealed class SafetyTests : Kitchen
     [InlineData("source_code(take)")]
     [InlineData("db | on")]
     [InlineData("ET.Wine | delegate_of[db, true]")]
-    [InlineData("'{\"@op\": \"run\"}' | from_json | ($f => 1 | func[$f])")]
     [InlineData("'Graph' | inject[get_field] | ($f => ana | func[$f])")]
     public void A_pure_pipeline_has_no_effects_or_reflection(string text)
     {
@@ -44,11 +43,32 @@ public sealed class SafetyTests : Kitchen
     [InlineData("[1] | iterate[map[identity]] | nth[90000]")]
     [InlineData("1 | iterate[$x => [$x]] | nth[100]")]
     [InlineData("ana | iterate[terminate] | nth[100]")]
+    [InlineData("'aaaaaaaa' | repeat[5000] | join | ($u => 1 | quantity[$u]) | repeat[1000] | to_text")]
+    [InlineData("'aaaaaaaa' | repeat[5000] | join | inject[ET.A] | repeat[1000] | to_text")]
+    [InlineData("1 | iterate[$x => [$x, $x]] | nth[14] | repeat[20000] | to_text")]
     [InlineData("range[20] | permutations | length")]
     [InlineData("'a' | repeat[9000] | join | ($s => $s | replace['a', $s])")]
     [InlineData("lambda['f', $f | func[$f]](lambda['f', $f | func[$f]])")]
     [InlineData("range[9000] | collect | ($x => $x | repeat[9000] | collect | distinct | length)")]
     public void A_pure_pipeline_is_stopped_by_its_size_or_nesting(string text) => Assert.Throws<PipelineRefusedException>(() => Parse(text).Collect(Pure));
+
+    [Fact]
+    public void Data_never_becomes_a_step()
+    {
+        Names["json"] = """[1, {"@op": "'hi' | print | always[1]"}]""";
+
+        Assert.Contains("cannot add", Failure("json | from_json | reduce[add]").Problem);
+        Assert.Equal("", Printed.ToString());
+    }
+
+    [Theory]
+    [InlineData("inject[take]")]
+    [InlineData("add[10000000000000000000000000000000000000000]")]
+    [InlineData("add[9000000000000000000]")]
+    [InlineData("multiply[{'@decimal': '0.000000000000000000000001'}] | add[1]")]
+    [InlineData("add[9000000000000000000] | quantity['kg']")]
+    public void Values_that_a_sender_chooses_do_not_share_a_hash(string step) =>
+        Assert.InRange(((ItemList)Result($"range[1000] | map[{step}]")!).Select(Equality.Hash).Distinct().Count(), 995, 1000);
 
     [Fact]
     public void A_pure_pipeline_is_stopped_by_its_time()
@@ -73,6 +93,7 @@ public sealed class SafetyTests : Kitchen
     {
         Assert.Contains("nests too deeply", Failure("[1] | iterate[map[identity]] | nth[200000]").Message);
         Assert.Contains("nesting", Failure("1 | iterate[$x => [$x]] | nth[1000]").Message);
+        Assert.Contains("nesting", Failure("new_stream | run | iterate[map[identity]] | nth[100000]").Message);
         Assert.ThrowsAny<PipelineException>(() => Result("1 | iterate[repeat[1]] | nth[200000]"));
     }
 

@@ -14,14 +14,19 @@ internal sealed class Hosted : IDisposable
     private bool _stopped;
 
     public Hosted(Database db, SyncEndpointOptions? options = null, int port = 0)
+        : this("ws", "/sync", app => app.MapVarveSync("/sync", db, options), port)
+    {
+    }
+
+    public Hosted(string scheme, string path, Action<WebApplication> map, int port = 0)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, port));
         builder.Services.AddRoutingCore();
         _app = builder.Build();
-        _app.MapVarveSync("/sync", db, options);
+        map(_app);
         _app.Start();
-        Url = new Uri(_app.Urls.Single().Replace("http", "ws", StringComparison.Ordinal) + "/sync");
+        Url = new Uri(_app.Urls.Single().Replace("http", scheme, StringComparison.Ordinal) + path);
     }
 
     public Uri Url { get; }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Varve.Sync;
 
@@ -16,10 +17,10 @@ internal enum Access
 /// <summary>Decides what a request may do, by its token and the page it comes from.</summary>
 internal sealed class Gatekeeper
 {
-    private readonly SyncEndpointOptions _options;
+    private readonly AccessOptions _options;
     private readonly string[] _origins;
 
-    public Gatekeeper(SyncEndpointOptions options)
+    public Gatekeeper(AccessOptions options)
     {
         // A token that came out of configuration blank must not leave the door open.
         if (new[] { options.Token, options.ReadOnlyToken }.Any(token => token is not null && (token.Length == 0 || token != token.Trim())))
@@ -28,13 +29,30 @@ internal sealed class Gatekeeper
         _origins = [.. options.AllowedOrigins.Select(origin => origin == "*" ? origin : Normal(origin) ?? throw new ArgumentException($"'{origin}' is not an origin, such as https://app.example."))];
     }
 
-    private bool IsOpen => _options is { Token: null, ReadOnlyToken: null };
+    public bool IsOpen => _options is { Token: null, ReadOnlyToken: null };
 
-    public Access AccessOf(HttpContext context)
+    public static string? TokenOf(HttpContext context) => context.WebSockets.WebSocketRequestedProtocols.Select(MessageSocket.TokenIn).FirstOrDefault(offered => offered is not null)
+        ?? (context.Request.Headers.Authorization is [{ } header] && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : null);
+
+    /// <summary>Whether a request names this machine by a name that no stranger can point at it.</summary>
+    private static bool IsAddressedPlainly(HttpContext context) => context.Request.Host.Host is var host && (host == "localhost" || IPAddress.TryParse(host, out _));
+
+    public Access AccessOf(string? token) => IsOpen || Matches(token, _options.Token) ? (_options.ReadOnly ? Access.Read : Access.Write) : Matches(token, _options.ReadOnlyToken) ? Access.Read : Access.None;
+
+    /// <summary>
+    /// For a server on loopback with no token. A page whose own name has been pointed at this machine sends no origin when it reads,
+    /// so such a server answers only to the machine's plain names.
+    /// </summary>
+    public WebApplication GuardNames(WebApplication app)
     {
-        string? bearer = context.Request.Headers.Authorization is [{ } header] && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : null;
-        string? token = context.WebSockets.WebSocketRequestedProtocols.Select(MessageSocket.TokenIn).FirstOrDefault(offered => offered is not null) ?? bearer;
-        return IsOpen || Matches(token, _options.Token) ? (_options.ReadOnly ? Access.Read : Access.Write) : Matches(token, _options.ReadOnlyToken) ? Access.Read : Access.None;
+        app.Use((context, next) =>
+        {
+            if (!IsOpen || IsAddressedPlainly(context) || !IPAddress.IsLoopback(context.Connection.LocalIpAddress ?? IPAddress.None) || _origins.Any(origin => origin == "*" || new Uri(origin).Host == context.Request.Host.Host))
+                return next(context);
+            context.Response.StatusCode = StatusCodes.Status403Forbidden;
+            return context.Response.WriteAsync("Without a token, this server answers only as localhost or by its address. Allow this origin, or give it a token.\n");
+        });
+        return app;
     }
 
     /// <summary>A browser lets any page open a WebSocket to any server, and only says which page it was.</summary>
@@ -47,8 +65,7 @@ internal sealed class Gatekeeper
             return origin is not null;
 
         // A stranger can point a name of their own at this machine. With no token to stop them, a name proves nothing.
-        string host = context.Request.Host.Host;
-        return origin == Normal($"{context.Request.Scheme}://{context.Request.Host}") && (!IsOpen || host == "localhost" || IPAddress.TryParse(host, out _));
+        return origin == Normal($"{context.Request.Scheme}://{context.Request.Host}") && (!IsOpen || IsAddressedPlainly(context));
     }
 
     private static string? Normal(string origin) =>

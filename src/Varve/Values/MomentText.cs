@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace Varve.Cli.Commands;
+namespace Varve;
 
 /// <summary>Reads a moment as a person types it.</summary>
 internal static partial class MomentText
@@ -23,7 +23,7 @@ internal static partial class MomentText
         {
             return text[0] == '-' ? Moment.Back(-number)
                 : number is 0 or >= LeastMicroseconds ? new Timestamp(number)
-                : throw new CommandException($"'{text}' is too small for microseconds since 1970. To go back that many commits, write -{number}.", wrongUsage: true);
+                : throw new FormatException($"'{text}' is too small for microseconds since 1970. To go back that many commits, write -{number}.");
         }
 
         if (Snapshot.TryParse(text, out Snapshot snapshot))
@@ -37,7 +37,7 @@ internal static partial class MomentText
             return new Timestamp(Math.Max(0, ((Timestamp)clock.GetUtcNow()).Microseconds - (long)(seconds * 1e6)));
         }
 
-        throw new CommandException($"'{text}' is not a moment. Give {Help}.", wrongUsage: true);
+        throw new FormatException($"'{text}' is not a moment. Give {Help}.");
     }
 
     private static double Seconds(string unit) => unit.ToLowerInvariant() switch

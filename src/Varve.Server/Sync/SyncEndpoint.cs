@@ -13,7 +13,7 @@ internal sealed partial class SyncEndpoint(Database database, SyncEndpointOption
     public async Task HandleAsync(HttpContext context)
     {
         string peer = $"{context.Connection.RemoteIpAddress}:{context.Connection.RemotePort}";
-        Access access = _gatekeeper.AccessOf(context);
+        Access access = _gatekeeper.AccessOf(Gatekeeper.TokenOf(context));
         if (Refusal(context, access) is var (status, reason))
         {
             Refused(logger, peer, reason);

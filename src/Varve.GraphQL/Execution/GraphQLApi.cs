@@ -1,0 +1,136 @@
+using System.Text;
+using System.Text.Json;
+using HotChocolate.Execution;
+using HotChocolate.Language;
+using Varve.Graphs;
+using Varve.Pipelines;
+
+namespace Varve.GraphQL;
+
+/// <summary>A database's GraphQL API. It is safe to use from any number of threads, and holds nothing to dispose.</summary>
+public sealed class GraphQLApi
+{
+    private readonly Lock _refreshing = new();
+    private volatile Served? _served;
+
+    /// <summary>An API for a database.</summary>
+    /// <exception cref="VarveException">The schema that was given is not valid, or a field of it has no resolver.</exception>
+    public GraphQLApi(Database database, GraphQLOptions? options = null)
+    {
+        (Database, Options) = (database ?? throw new ArgumentNullException(nameof(database)), options ?? new GraphQLOptions());
+        if (database.Graph.Keeper.PipelineCheck is null)
+            database.Graph.CheckPipelines();
+        if (Options.Schema is not null)
+            Current().Executor.GetAwaiter().GetResult();
+    }
+
+    internal Database Database { get; }
+
+    internal GraphQLOptions Options { get; }
+
+    /// <summary>Runs a query or a mutation, and gives the response as JSON.</summary>
+    /// <param name="query">The document.</param>
+    /// <param name="variables">Its variables, as a dictionary or an object.</param>
+    /// <param name="cancellation">Stops it.</param>
+    public async Task<string> ExecuteAsync(string query, object? variables = null, CancellationToken cancellation = default)
+    {
+        byte[] body = Encoding.UTF8.GetBytes(Json.Write(ItemMap.Of(("query", query), ("variables", variables))));
+        Outcome outcome = (await ExecuteAsync(body, RequestFlags.AllowQuery | RequestFlags.AllowMutation, "", mostRequests: 1, cancellation).ConfigureAwait(false))[0];
+        await using (outcome.Result.ConfigureAwait(false))
+            return Outcome.Json((OperationResult)outcome.Result);
+    }
+
+    /// <summary>The SDL that callers see now, which has no resolvers.</summary>
+    public async Task<string> GetSchemaAsync() => (await Current().Executor.ConfigureAwait(false)).Schema.ToString()!;
+
+    /// <summary>Runs each request of a body, in order. What is not allowed gets the status that <paramref name="allowed"/> implies, and the reason given.</summary>
+    internal async Task<Outcome[]> ExecuteAsync(ReadOnlyMemory<byte> body, RequestFlags allowed, string whyNoMutation, int mostRequests, CancellationToken cancellation)
+    {
+        IRequestExecutor executor;
+        GraphQLRequest[] requests;
+        try
+        {
+            executor = await Current().Executor.ConfigureAwait(false);
+            requests = Requests.Parse(body.Span, executor, Options);
+        }
+        catch (VarveException error) when (error is not DatabaseFileException)
+        {
+            Resolution.Failed(Options.Logger ?? Database.Options.Logger, "Building the schema", error);
+            return [Outcome.Refused(Verdict.Unavailable, "The database's GraphQL schema is not valid. The server's log says why.")];
+        }
+        catch (Exception error) when (error is SyntaxException or InvalidGraphQLRequestException or JsonException or ArgumentException or InvalidOperationException or FormatException or Utf8EncodingException)
+        {
+            return [Requests.Refusal(error)];
+        }
+
+        if (requests.Length == 0 || requests.Length > mostRequests)
+            return [Outcome.Refused(Verdict.Malformed, $"A batch must have from 1 to {mostRequests} requests.")];
+        var outcomes = new Outcome[requests.Length];
+        for (int i = 0; i < requests.Length; i++)
+        {
+            outcomes[i] = Requests.Check(requests[i], allowed, whyNoMutation, Options, out OperationType operation) ?? await RunAsync(executor, requests[i], operation, cancellation).ConfigureAwait(false);
+            outcomes[i].Result.RegisterForCleanup(requests[i].Dispose);
+        }
+
+        return outcomes;
+    }
+
+    private async Task<Outcome> RunAsync(IRequestExecutor executor, GraphQLRequest request, OperationType kind, CancellationToken cancellation)
+    {
+        IExecutionResult? result = null;
+        Operation? operation = null;
+        try
+        {
+            if (kind != OperationType.Mutation)
+                result = await Start(Current().Graph, null).ConfigureAwait(false);
+            else
+                await Database.TransactAsync(Database.Options.Keys.Count > 0 ? "GraphQL" : $"GraphQL {request.OperationName}".TrimEnd(), Mutate, cancellation).ConfigureAwait(false);
+            if (operation?.Refusal is null)
+                return new Outcome(result!, result is OperationResult { Data: null } ? Verdict.Invalid : Verdict.Answered);
+            throw new Abandoned();
+        }
+        catch (Exception error) when (error is Abandoned or VarveException)
+        {
+            // What was resolved tells of writes that were undone, or is cut short, so only the errors are sent.
+            bool neverRan = result is OperationResult { Data: null };
+            OperationResult failure = operation?.Refusal is null && error is Abandoned ? OperationResult.FromError(((OperationResult)result!).Errors)
+                : Outcome.Error(operation?.Refusal ?? Resolution.Tell(error, operation ?? new Operation(Options, Database, cancellation), "A mutation"));
+            if (result is not null)
+                await result.DisposeAsync().ConfigureAwait(false);
+            return new Outcome(failure, neverRan ? Verdict.Invalid : Verdict.Failed);
+        }
+
+        Task<IExecutionResult> Start(Graph graph, TransactionLane? lane)
+        {
+            operation = new Operation(Options, Database, cancellation) { Lane = lane };
+            return executor.ExecuteAsync(OperationRequestBuilder.From(request).SetGlobalState(FieldBinding.FrameKey, new Frame(operation, graph)).Build(), cancellation);
+        }
+
+        void Mutate()
+        {
+            using var lane = new TransactionLane();
+            result = lane.Serve(Start(Database.Graph, lane));
+            if (result is not OperationResult { Errors: null or [] } || operation!.Refusal is not null)
+                throw new Abandoned();
+        }
+    }
+
+    // One graph serves every request until the next commit, so that they share its remembered neighbours.
+    private Served Current()
+    {
+        Graph now = Database.Graph.Pinned();
+        if (_served is { } known && known.Graph.IsSameAs(now))
+            return known;
+        lock (_refreshing)
+        {
+            string? stored = Options.Schema is null ? StoredSchemas.TextIn(now) : null;
+            object source = (object?)Options.Schema ?? (object?)stored ?? GraphShape.Of(now);
+            return _served = _served is { } last && last.Source.Equals(source) ? last with { Graph = now } : new Served(now, source, Task.Run(() =>
+                Executors.BuildAsync(Options.Schema ?? (stored is null ? SchemaGenerator.Generate((GraphShape)source) : StoredSchemas.Served(ApiSchema.Parse(stored))))));
+        }
+    }
+
+    private sealed record Served(Graph Graph, object Source, Task<IRequestExecutor> Executor);
+
+    private sealed class Abandoned : Exception;
+}

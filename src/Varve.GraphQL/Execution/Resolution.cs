@@ -1,0 +1,67 @@
+using System.Reflection;
+using Microsoft.Extensions.Logging;
+using Varve.Graphs;
+using Varve.Pipelines;
+
+namespace Varve.GraphQL;
+
+/// <summary>The four kinds of resolver, and what their failures may say to a caller.</summary>
+internal static partial class Resolution
+{
+    /// <summary>Null if nothing resolves the field.</summary>
+    public static Func<FieldCall, object?>? For(ApiSchema schema, ApiType type, ApiField field) =>
+        type.ReadsParent ? call => Read(call.Parent, field.Name)
+        : field.Relation is { } relation ? call => Follow(call.Parent is Graph graph ? graph.Root : References.Framed(call.Parent), relation, field.IsIncoming)
+        : (field.Resolver ?? (field.On is null ? schema.Fallback : Ops.F["target"])) is { } resolver ? call => Apply(resolver, call)
+        : null;
+
+    public static object? Apply(Resolver resolver, FieldCall call) => resolver switch
+    {
+        { Function: { } function } => function(call),
+        { FunctionName: { } name } when call.Frame.Operation.Options.Functions.TryGetValue(name, out Func<FieldCall, object?>? function) => function(call),
+        _ when resolver.FunctionName == Resolver.SameName.FunctionName => Read(call.Parent, call.FieldName),
+        _ when resolver.FunctionName == Resolver.PascalCase.FunctionName => Read(call.Parent, char.ToUpperInvariant(call.FieldName[0]) + call.FieldName[1..]),
+        { FunctionName: { } name } => throw new InvalidOperationException($"The schema names the function '{name}', which this program has not registered."),
+
+        // To GraphQL a field that is absent is null, where to a pipeline it is an error.
+        { Pipeline: { Bound: [string field] } read } when read.Is(Ops.F) && call.Parent is Atom atom => Follow(atom, field, incoming: false),
+        _ => WithArguments(call).Apply(resolver.Pipeline!, Data.From(call.Parent)),
+    };
+
+    public static Evaluation WithArguments(FieldCall call) => call.Arguments.Entries.Aggregate(
+        call.Frame.Evaluation.With("args", call.Arguments).With("type", call.TypeName).With("field", call.FieldName),
+        (evaluation, argument) => evaluation.With((string)argument.Key!, argument.Value));
+
+    /// <summary>What a caller is told of a failure. One that is not meant for callers is logged.</summary>
+    public static string Tell(Exception error, Operation operation, string where)
+    {
+        if (error is Refusal or PipelineRefusedException && (error as PipelineException)?.Problem.Contains("pure") != true)
+            return operation.Refusal = "The request passed this server's limit on cost or time. Ask for less.";
+        if (error is ApiException or DataModelException or GraphException or LimitExceededException or OperationCanceledException)
+            return error.Message;
+        if (error is PipelineException { Step: { Bound.Count: 2 } step } failed && step.Is(Ops.Ensure))
+            return failed.Problem;
+        if (error is PipelineException { InnerException: ApiException inner })
+            return inner.Message;
+        Failed(operation.Options.Logger ?? operation.Evaluation.Context.Database!.Options.Logger, where, error);
+        return "The server could not resolve this.";
+    }
+
+    [LoggerMessage(LogLevel.Error, "GraphQL: {Where} failed.")]
+    public static partial void Failed(ILogger logger, string where, Exception error);
+
+    private static Held Follow(Atom atom, RelationType relation, bool incoming) => new(incoming ? [.. atom.Ins(relation)] : Traversal.FieldOf(atom, relation));
+
+    // Varve's own objects are read only by their listed parts, so that a stored schema reaches nothing by reflection.
+    private static object? Read(object? parent, string name) => parent switch
+    {
+        Atom atom => Follow(atom, name, incoming: false) is var held && held.Values is [] && name == "id" ? atom.Uid : held,
+        Graph graph => Follow(graph.Root, name, incoming: false),
+        _ when Records.TryGet(parent, name, out object? value) is not null => value,
+        _ when parent is null || parent.GetType().Assembly == typeof(object).Assembly || parent.GetType().Assembly.GetName().Name is "Varve" or "Varve.Graphs" or "Varve.Pipelines" => null,
+        _ => parent.GetType().GetProperty(name, BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase)?.GetValue(parent, BindingFlags.DoNotWrapExceptions, null, null, null),
+    };
+}
+
+/// <summary>What a relation leads to: all of it for a list, and otherwise the one there is, or null.</summary>
+internal sealed record Held(List<object?> Values);

@@ -1,0 +1,169 @@
+using System.Buffers;
+using System.Collections.Concurrent;
+using System.Net.WebSockets;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using HotChocolate.Execution;
+using Microsoft.AspNetCore.Http;
+
+namespace Varve.GraphQL;
+
+/// <summary>The graphql-transport-ws protocol. A page cannot set a WebSocket's headers, so its token may come with its first message.</summary>
+internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admission?>> admit) : IDisposable
+{
+    private const string Protocol = "graphql-transport-ws";
+    private const int MostOperations = 100, MostBytesUnadmitted = 16 << 10;
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    private readonly SemaphoreSlim _sending = new(1);
+    private readonly CancellationTokenSource _over = new(Patience);
+    private readonly ConcurrentDictionary<string, CancellationTokenSource> _operations = new();
+    private readonly List<Task> _running = [];
+    private Admission? _admission;
+
+    public static async Task HandleAsync(HttpContext context, Func<string?, Task<Admission?>> admit, CancellationToken stopping)
+    {
+        if (!context.WebSockets.WebSocketRequestedProtocols.Contains(Protocol))
+        {
+            await HttpTransport.RefuseAsync(context, StatusCodes.Status400BadRequest, $"The subprotocol '{Protocol}' must be offered.").ConfigureAwait(false);
+            return;
+        }
+
+        using WebSocket socket = await context.WebSockets.AcceptWebSocketAsync(new WebSocketAcceptContext { SubProtocol = Protocol, KeepAliveInterval = 3 * Patience, KeepAliveTimeout = 3 * Patience }).ConfigureAwait(false);
+        using var session = new SocketTransport(socket, admit);
+        using (stopping.Register(session._over.Cancel))
+            await session.RunAsync().ConfigureAwait(false);
+    }
+
+    public void Dispose()
+    {
+        _admission?.Dispose();
+        _over.Dispose();
+        _sending.Dispose();
+    }
+
+    private static string? TokenIn(JsonNode? payload) => (payload as JsonObject)?.Where(each => each.Key.ToLowerInvariant() is "authorization" or "token")
+        .Select(each => each.Value?.ToString() is var text && text?.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) == true ? text[7..] : text).FirstOrDefault();
+
+    private async Task RunAsync()
+    {
+        (int Code, string Reason) closing;
+        try
+        {
+            closing = await ListenAsync().ConfigureAwait(false);
+        }
+        catch (OperationCanceledException)
+        {
+            closing = _admission is null ? (4408, "Connection initialisation timeout") : (1001, "Going away");
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException or WebSocketException)
+        {
+            closing = (4400, "Invalid message");
+        }
+
+        await _over.CancelAsync().ConfigureAwait(false);
+        await Task.WhenAll(_running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        using var late = new CancellationTokenSource(Patience);
+        await Task.Run(() => socket.CloseOutputAsync((WebSocketCloseStatus)closing.Code, closing.Reason, late.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private async Task<(int, string)> ListenAsync()
+    {
+        var message = new ArrayBufferWriter<byte>();
+        while (true)
+        {
+            // Cancelling the receive itself would abort the socket, and the client would not hear why.
+            ValueWebSocketReceiveResult part = await socket.ReceiveAsync(message.GetMemory(4096), CancellationToken.None).AsTask().WaitAsync(_over.Token).ConfigureAwait(false);
+            message.Advance(part.Count);
+            if (part.MessageType == WebSocketMessageType.Close || message.WrittenCount > (_admission?.Api.Options.MostBodyBytes ?? MostBytesUnadmitted))
+                return part.MessageType == WebSocketMessageType.Close ? (1000, "") : (1009, "The message is too large");
+            if (part.EndOfMessage && await HearAsync(JsonNode.Parse(message.WrittenSpan)).ConfigureAwait(false) is { } closing)
+                return closing;
+            if (part.EndOfMessage)
+                message.ResetWrittenCount();
+        }
+    }
+
+    private async Task<(int, string)?> HearAsync(JsonNode? message)
+    {
+        switch ((string?)message?["type"], (string?)message?["id"])
+        {
+            case ("connection_init", _) when _admission is not null:
+                return (4429, "Too many initialisation requests");
+            case ("connection_init", _):
+                if ((_admission = await admit(TokenIn(message!["payload"])).ConfigureAwait(false)) is null)
+                    return (4403, "Forbidden");
+                _over.CancelAfter(Timeout.Infinite);
+                _running.Add(EndWithAdmissionAsync(_admission.Until));
+                await SendAsync("connection_ack").ConfigureAwait(false);
+                return null;
+            case ("ping" or "pong", _):
+                await ((string?)message!["type"] == "ping" ? SendAsync("pong") : Task.CompletedTask).ConfigureAwait(false);
+                return null;
+            case ("subscribe", not null) when _admission is null:
+                return (4401, "Unauthorized");
+            case ("subscribe", { } id):
+                return _operations.ContainsKey(id) ? (4409, "The id is in use") : _operations.Count >= MostOperations ? (1008, "Too many operations") : await StartAsync(id, message!["payload"]).ConfigureAwait(false);
+            case ("complete", { } id):
+                await (_operations.TryRemove(id, out CancellationTokenSource? stop) ? stop.CancelAsync() : Task.CompletedTask).ConfigureAwait(false);
+                return null;
+            default:
+                return (4400, "Invalid message");
+        }
+    }
+
+    private async Task EndWithAdmissionAsync(CancellationToken until)
+    {
+        using (until.Register(_over.Cancel))
+            await Task.Delay(Timeout.Infinite, _over.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    // It is started before the next message is read, so a subscription hears of every mutation that is sent after it.
+    private async Task<(int, string)?> StartAsync(string id, JsonNode? payload)
+    {
+        CancellationTokenSource stop = _operations[id] = CancellationTokenSource.CreateLinkedTokenSource(_over.Token);
+        RequestFlags allowed = RequestFlags.AllowQuery | RequestFlags.AllowSubscription | (_admission!.MayWrite ? RequestFlags.AllowMutation : 0);
+        Outcome[] outcomes = await _admission.Api.ExecuteAsync(Encoding.UTF8.GetBytes(payload?.ToJsonString() ?? ""), allowed, Admission.ReadOnly, mostRequests: 1, stop.Token).ConfigureAwait(false);
+        _running.RemoveAll(task => task.IsCompleted);
+        _running.Add(DeliverAsync(id, outcomes[0], stop));
+        return null;
+    }
+
+    private async Task DeliverAsync(string id, Outcome outcome, CancellationTokenSource stop)
+    {
+        await using (outcome.Result.ConfigureAwait(false))
+        {
+            if (outcome.Result is IResponseStream stream)
+            {
+                await foreach (OperationResult next in stream.ReadResultsAsync().WithCancellation(stop.Token).ConfigureAwait(false))
+                {
+                    await using (next.ConfigureAwait(false))
+                        await SendAsync("next", id, Outcome.Json(next)).ConfigureAwait(false);
+                }
+            }
+            else if (outcome.Verdict <= Verdict.Failed)
+            {
+                await SendAsync("next", id, Outcome.Json((OperationResult)outcome.Result)).ConfigureAwait(false);
+            }
+
+            if (_operations.TryRemove(KeyValuePair.Create(id, stop)))
+                await (outcome.Verdict <= Verdict.Failed ? SendAsync("complete", id) : SendAsync("error", id, JsonNode.Parse(Outcome.Json((OperationResult)outcome.Result))!["errors"]!.ToJsonString())).ConfigureAwait(false);
+        }
+    }
+
+    private async Task SendAsync(string type, string? id = null, string? payload = null)
+    {
+        byte[] message = Encoding.UTF8.GetBytes($"{{\"type\":\"{type}\"{(id is null ? "" : $",\"id\":{JsonValue.Create(id).ToJsonString()}")}{(payload is null ? "" : $",\"payload\":{payload}")}}}");
+        await _sending.WaitAsync(_over.Token).ConfigureAwait(false);
+        try
+        {
+            await socket.SendAsync(message, WebSocketMessageType.Text, endOfMessage: true, _over.Token).ConfigureAwait(false);
+        }
+        finally
+        {
+            _sending.Release();
+        }
+    }
+}
