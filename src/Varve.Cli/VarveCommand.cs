@@ -13,7 +13,7 @@ internal static class VarveCommand
     public static int Run(string[] arguments, Terminal terminal)
     {
         ParseResult parsed = Build(terminal).Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
-        string name = parsed.CommandResult.Parent is null ? "varve" : $"varve {parsed.CommandResult.Command.Name}";
+        string name = NameOf(parsed.CommandResult);
         try
         {
             if (parsed.Action is not HelpAction && (UnknownOption(parsed) ?? (parsed.Errors is [var first, ..] ? Explain(first, parsed) : null)) is { } problem)
@@ -48,14 +48,18 @@ internal static class VarveCommand
             ImportCommand.Create(terminal), FileCommands.Export(terminal), GraphCommands.Schema(terminal), GraphCommands.Show(terminal), GraphQLCommand.Create(terminal),
             FileCommands.Verify(terminal), FileCommands.Reindex(terminal), FileCommands.Backup(terminal),
             ServeCommand.Create(terminal), SyncCommands.Sync(terminal), SyncCommands.Repair(terminal), KeyCommands.NewKey(terminal), KeyCommands.Unlock(terminal),
+            HubCommands.Create(terminal), SharingCommands.Publish(terminal), SharingCommands.Grant(terminal, gives: true), SharingCommands.Grant(terminal, gives: false),
+            SharingCommands.List(terminal), SharingCommands.Tag(terminal), SharingCommands.Detach(terminal),
             DemoCommand.Create(terminal),
         };
     }
 
+    private static string NameOf(CommandResult command) => command.Parent is CommandResult parent ? $"{NameOf(parent)} {command.Command.Name}" : "varve";
+
     private static string Explain(ParseError error, ParseResult parsed) => error.SymbolResult switch
     {
         ArgumentResult { Tokens: [], Parent: CommandResult } missing => $"{missing.Argument.Name} is missing.",
-        CommandResult { Parent: null } when parsed.UnmatchedTokens is [string unknown, ..] => $"There is no command '{unknown}'.",
+        CommandResult { Command.Subcommands.Count: > 0 } when parsed.UnmatchedTokens is [string unknown, ..] => $"There is no command '{unknown}'.",
         _ => error.Message.ReplaceLineEndings(" ").Replace("\t", ""),
     };
 

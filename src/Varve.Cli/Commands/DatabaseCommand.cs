@@ -5,7 +5,7 @@ using Varve.Pipelines;
 namespace Varve.Cli.Commands;
 
 /// <summary>A command whose first argument is a database file, with the arguments and ways of opening that such commands share.</summary>
-internal sealed class DatabaseCommand : Command
+internal sealed class DatabaseCommand : VerbCommand
 {
     private readonly Argument<string> _file = new("DB") { Description = "The database file" };
     private readonly Terminal _terminal;
@@ -15,35 +15,6 @@ internal sealed class DatabaseCommand : Command
     {
         _terminal = terminal;
         Add(_file);
-    }
-
-    public Argument<T> Takes<T>(string name, string description, ArgumentArity? arity = null)
-    {
-        var argument = new Argument<T>(name) { Description = description, Arity = arity ?? ArgumentArity.ExactlyOne };
-        Add(argument);
-        return argument;
-    }
-
-    public Option<T> Offers<T>(string name, string description, string? valueName = null, params string[] aliases)
-    {
-        var option = new Option<T>(name, aliases) { Description = description, HelpName = valueName };
-
-        // A flag that could take a value would swallow a following 'true'.
-        if (typeof(T) == typeof(bool))
-            option.Arity = ArgumentArity.Zero;
-        if (option is Option<int?> number)
-        {
-            number.CustomParser = result =>
-            {
-                if (int.TryParse(result.Tokens[0].Value, System.Globalization.CultureInfo.InvariantCulture, out int whole))
-                    return whole;
-                result.AddError($"{name} takes a whole number, not '{result.Tokens[0].Value}'.");
-                return null;
-            };
-        }
-
-        Add(option);
-        return option;
     }
 
     public Func<ParseResult, KeyPath> TakesPath(bool optional)
@@ -60,8 +31,6 @@ internal sealed class DatabaseCommand : Command
     }
 
     public Option<string?> OffersComment() => Offers<string?>("--message", "A comment for the commit", "COMMENT", "-m");
-
-    public Option<bool> OffersJson() => Offers<bool>("--json", "Print an array of objects");
 
     public string FileOf(ParseResult parsed) => parsed.GetRequiredValue(_file) is var file && !string.IsNullOrWhiteSpace(file)
         ? file

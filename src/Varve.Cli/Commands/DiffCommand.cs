@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
 using Spectre.Console;
-using Varve.Bundles;
 using Varve.Graphs;
 
 namespace Varve.Cli.Commands;
@@ -21,7 +20,7 @@ internal static class DiffCommand
             using Database database = command.Read(parsed);
             (KeyMap before, KeyMap after) = (DatabaseCommand.RootAt(database, first), DatabaseCommand.RootAt(database, second));
             var graph = new GraphDiff(database.Graph, database.Reads.Pin(before.Binding.Past), database.Reads.Pin(after.Binding.Past));
-            IEnumerable<Located> differences = Locate(before, after, graph.Containers);
+            IEnumerable<Located> differences = Located.Between(before, after, graph.Containers);
             if (parsed.GetValue(asJson))
             {
                 IEnumerable<Action<Utf8JsonWriter>> objects = differences.Select(difference => (Action<Utf8JsonWriter>)(json => WriteFields(json, difference)));
@@ -35,23 +34,6 @@ internal static class DiffCommand
                 terminal.Line(line.ToString(), line.Kind switch { DifferenceKind.Added => Color.Green, DifferenceKind.Removed => Color.Red, _ => Color.Yellow });
         });
         return command;
-    }
-
-    private static IEnumerable<Located> Locate(KeyMap before, KeyMap after, HashSet<ContainerId> ofTheGraph)
-    {
-        (ContainerPaths then, ContainerPaths now) = (new(before), new(after));
-        foreach (Difference difference in new Differ(before.Database, before.Database.Reads.Pin(before.Binding.Past), after.Database.Reads.Pin(after.Binding.Past)).All())
-        {
-            Container container = difference.Container;
-            if (ofTheGraph.Contains(container.Binding.Id))
-                continue;
-            Muid? item = container is Sequence ? difference.Subject.Address : null;
-            int? wasAt = item is null || difference.Kind is DifferenceKind.Added or DifferenceKind.Changed ? null : then.IndexOf(container, item.Value);
-            int? isAt = item is null || difference.Kind == DifferenceKind.Removed ? null : now.IndexOf(container, item.Value);
-            Key? step = (isAt ?? wasAt) is { } index ? (Key)index : difference.Subject == default ? default(Key?) : difference.Subject.Key ?? difference.Subject.ToString();
-            KeyPath? home = now.Of(container.Id) ?? then.Of(container.Id);
-            yield return new Located(difference, home is null, [.. home ?? [container.ToString()], .. step is { } last ? [last] : Array.Empty<Key>()], isAt is null ? null : wasAt);
-        }
     }
 
     private static void WriteLine(Terminal terminal, Located located)
@@ -88,7 +70,4 @@ internal static class DiffCommand
         if (difference.After is { } after)
             json.WriteValue("after", after);
     }
-
-    /// <summary>A difference with its path, which starts at its container if none leads there from the root.</summary>
-    private sealed record Located(Difference Difference, bool Unreachable, KeyPath Path, int? MovedFrom);
 }

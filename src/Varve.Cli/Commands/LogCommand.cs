@@ -11,14 +11,11 @@ internal static class LogCommand
     {
         var command = new DatabaseCommand("log", "List commits, newest first: all, or those that changed a path.", terminal);
         Func<ParseResult, KeyPath> path = command.TakesPath(optional: true);
-        Option<string?> limit = command.Offers<string?>("--limit", "Show at most this many", "N", "-n");
+        Option<int?> limit = command.Offers<int?>("--limit", "Show at most this many", "N", "-n");
         Option<bool> asJson = command.OffersJson();
         command.SetAction(parsed =>
         {
-            int most = int.MaxValue;
-            if (parsed.GetValue(limit) is { } text && (!int.TryParse(text, out most) || most < 0))
-                throw new CommandException($"--limit takes a count, not '{text}'.", wrongUsage: true);
-
+            int most = parsed.GetValue(limit) is < 0 and var wrong ? throw new CommandException($"--limit takes a count, not {wrong}.", wrongUsage: true) : parsed.GetValue(limit) ?? int.MaxValue;
             using Database database = command.Read(parsed);
             Snapshot now = database.Snapshot();
             KeyPath where = path(parsed);

@@ -21,20 +21,9 @@ internal static class SyncCommands
         {
             (Uri url, SyncOptions options) = (peer.Url(parsed)!, peer.Options(parsed) with { Merge = parsed.GetValue(merge) });
             using var database = Database.Open(command.FileOf(parsed), terminal.Options);
-            SyncLink link = database.Connect(url, parsed.GetValue(follow) ? options : options with { LongestRetryDelay = TimeSpan.FromSeconds(1) });
-            try
-            {
-                if (parsed.GetValue(follow))
-                    FollowAsync(link, terminal).GetAwaiter().GetResult();
-                else
-                    terminal.WithProgress("Syncing", progress => SyncOnceAsync(link, parsed.GetValue(retry), progress).GetAwaiter().GetResult());
-            }
-            finally
-            {
-                link.DisposeAsync().AsTask().GetAwaiter().GetResult();
-            }
-
-            terminal.Line($"{(parsed.GetValue(follow) ? "Stopped" : "Synced")}: sent {Terminal.Counted(link.Status.Sent, "bundle")}, and received {link.Status.Received:N0}.");
+            SyncStatus status = parsed.GetValue(follow) ? Using(database.Connect(url, options), link => FollowAsync(link, terminal).GetAwaiter().GetResult())
+                : SyncOnce(database, url, options, parsed.GetValue(retry), terminal);
+            terminal.Line($"{(parsed.GetValue(follow) ? "Stopped" : "Synced")}: sent {Terminal.Counted(status.Sent, "bundle")}, and received {status.Received:N0}.");
         });
         return command;
     }
@@ -53,6 +42,24 @@ internal static class SyncCommands
                 : $"Made {Terminal.Counted(repair.Commits, "stranded commit")} again. The database as it was is in {repair.KeptPath}. Now sync.");
         });
         return command;
+    }
+
+    public static SyncStatus SyncOnce(Database database, Uri url, SyncOptions options, int? retrySeconds, Terminal terminal) => Using(
+        database.Connect(url, options with { LongestRetryDelay = TimeSpan.FromSeconds(1) }),
+        link => terminal.WithProgress("Syncing", progress => SyncOnceAsync(link, retrySeconds, progress).GetAwaiter().GetResult()));
+
+    private static SyncStatus Using(SyncLink link, Action<SyncLink> work)
+    {
+        try
+        {
+            work(link);
+        }
+        finally
+        {
+            link.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        }
+
+        return link.Status;
     }
 
     private static async Task<bool> SyncOnceAsync(SyncLink link, int? retrySeconds, IProgress<double>? progress)

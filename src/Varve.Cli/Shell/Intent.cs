@@ -8,5 +8,5 @@ internal static class Intent
     public static bool IsImpure(Op pipeline) => MayWrite(pipeline) || pipeline.Mentions(step => step.Operator!.Traits.HasFlag(Traits.Impure));
 
     public static bool MayWrite(Op pipeline) => pipeline.Mentions(step => step.Name is "delegate_of" or "to_delegate" && step.Bound.Count > 1)
-        || (pipeline.Mentions(step => step.Name is "transact" or "into" or "put" or "delete" or "add_to" or "start_graphql_server" or "start_graphql_playground") && pipeline.Mentions(step => step.Is(Ops.Run)));
+        || (pipeline.Mentions(step => step.Name is "transact" or "into" or "put" or "delete" or "add_to" or "sync" or "tag" or "start_graphql_server" or "start_graphql_playground") && pipeline.Mentions(step => step.Is(Ops.Run)));
 }

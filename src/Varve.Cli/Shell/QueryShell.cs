@@ -87,7 +87,7 @@ internal sealed partial class QueryShell(Terminal terminal, Runner runner)
         return true;
     }
 
-    private static string Free(string name) => Catalogue.Names.Contains(name) || name is "db" or "true" or "false" or "null" or "nil" or "EN"
+    private static string Free(string name) => Catalogue.Names.Contains(name) || name is "db" or "true" or "false" or "null" or "nil" or "EN" or "KW"
         ? throw new CommandException($"'{name}' already means something. Choose another name.")
         : name;
 

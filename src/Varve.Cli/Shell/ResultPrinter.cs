@@ -6,7 +6,7 @@ namespace Varve.Cli.Shell;
 /// <summary>Prints a pipeline's result: as JSON, or for a person as tables and plain text.</summary>
 internal sealed class ResultPrinter(Terminal terminal, bool asTables)
 {
-    private const int MostRows = 50, MostColumns = 8;
+    private const int MostRows = 50, MostColumns = Tabular.MostColumns;
 
     public bool AsTables { get; } = asTables;
 
@@ -39,29 +39,7 @@ internal sealed class ResultPrinter(Terminal terminal, bool asTables)
     }
 
     /// <summary>One line for each item of a stream.</summary>
-    public void PrintItem(object? item, Budget budget) => WriteLines(terminal, AsTables ? Cell(item, whole: true) : Json.Write(item, budget));
-
-    private static string Cell(object? value, bool whole = false) => value switch
-    {
-        Atom atom when atom.Kind is not (AtomKind.Attribute or AtomKind.ValueNode) => $"{atom.Type} {Labels.NameOf(atom) ?? atom.Uid.ToString()}",
-        Container container => $"({container.Kind})",
-        Effect => value.ToString()!,
-        ItemList or LazyItems => $"[{string.Join(", ", ((IEnumerable<object?>)value).Take(MostRows).Select(item => Cell(item)))}]",
-        _ when Records.PartsOf(value) is { } parts && Data.Scalar(value) is null => $"{{{string.Join(", ", parts.Entries.Take(MostRows).Select(part => $"{Cell(part.Key)}: {Cell(part.Value)}"))}}}",
-        _ => Words.Of(value),
-    } is var text && whole ? text : Labels.Cut(text);
-
-    private static ItemMap? RowOf(object? item) => item switch
-    {
-        Atom atom => ItemMap.Of([("uid", atom.Uid), ("type", atom.Type), .. atom.Kind switch
-        {
-            AtomKind.Attribute or AtomKind.ValueNode => [("value", atom.Value)],
-            AtomKind.Relation => [("from", atom.Source), ("to", atom.Target)],
-            _ => Array.Empty<(object?, object?)>(),
-        }, .. Traversal.FieldsOf(atom).Entries.Select(field => (field.Key is "uid" or "type" ? $"F.{field.Key}" : field.Key, field.Value))]),
-        ItemList and not ItemSet and { Count: <= MostColumns } tuple => new ItemMap(tuple.Select((cell, i) => ((object?)i, cell))),
-        _ => Data.Scalar(item) is null ? Records.PartsOf(item) : null,
-    };
+    public void PrintItem(object? item, Budget budget) => WriteLines(terminal, AsTables ? Tabular.Cell(item, whole: true) : Json.Write(item, budget));
 
     // All of it is written first, so that a failure prints nothing.
     private void PrintJson(object? result, Budget budget)
@@ -79,21 +57,18 @@ internal sealed class ResultPrinter(Terminal terminal, bool asTables)
             terminal.Line("null", Spectre.Console.Color.Grey);
         else if (result is Database or Graph or FlatGraph or Op { IsType: false, Bound: [] })
             WriteLines(terminal, result is Op op && op.Operator is null ? op.ToString() : Reports.On(result is Database database ? database.Graph.Pinned() : result));
-        else if ((result is Atom atom ? RowOf(atom)!.Entries : Data.Scalar(result) is null ? Records.EntriesOf(result) : null) is { } entries)
-            Rows(entries.Select(entry => ItemMap.Of(("key", entry.Key), ("value", entry.Value))), (result as Container)?.Count ?? (result as ItemMap)?.Count);
-        else if ((Records.MembersOf(result) ?? (result is Container ? null : result as IEnumerable<object?>)) is { } items)
-            Rows(items, (result as Container)?.Count ?? (result as ItemList)?.Count);
+        else if (Tabular.ItemsOf(result) is { } items)
+            Rows(items, (result as Container)?.Count ?? (result as ItemList)?.Count ?? (result as ItemMap)?.Count);
         else
-            WriteLines(terminal, Cell(Records.ContentOf(result) is { } content ? Data.From(content) : result, whole: true));
+            WriteLines(terminal, Tabular.Cell(result, whole: true));
     }
 
     private void Rows(IEnumerable<object?> items, int? count)
     {
         List<object?> first = [.. items.Take(MostRows + 1)];
-        List<ItemMap> rows = [.. first.Take(MostRows).Select(item => RowOf(item) ?? ItemMap.Of(("value", item)))];
-        object?[] columns = [.. rows.SelectMany(row => row.Keys).Distinct(Equality.Comparer)];
+        (object?[] columns, List<ItemMap> rows) = Tabular.Of(first.Take(MostRows));
         if (columns.Length > 0)
-            terminal.Table([.. columns.Take(MostColumns).Select(column => Cell(column))], rows.Select(row => columns.Take(MostColumns).Select(column => row.TryGetValue(column, out object? cell) ? Cell(cell) : "").ToArray()));
+            terminal.Table([.. columns.Take(MostColumns).Select(column => Tabular.Cell(column))], rows.Select(row => columns.Take(MostColumns).Select(column => row.TryGetValue(column, out object? cell) ? Tabular.Cell(cell) : "").ToArray()));
         string more = columns.Length > MostColumns ? $" {Terminal.Counted(columns.Length - MostColumns, "more column")}: use map[project[…]] to choose." : "";
         terminal.Line((first.Count <= MostRows ? $"{Terminal.Counted(first.Count, "row")}." : $"The first {MostRows} of {(count is { } all ? Terminal.Counted(all, "row") : "more rows")}; use skip or length.") + more, Spectre.Console.Color.Grey);
     }

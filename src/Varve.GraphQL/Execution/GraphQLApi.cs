@@ -35,7 +35,7 @@ public sealed class GraphQLApi
     public async Task<string> ExecuteAsync(string query, object? variables = null, CancellationToken cancellation = default)
     {
         byte[] body = Encoding.UTF8.GetBytes(Json.Write(ItemMap.Of(("query", query), ("variables", variables))));
-        Outcome outcome = (await ExecuteAsync(body, RequestFlags.AllowQuery | RequestFlags.AllowMutation, "", mostRequests: 1, cancellation).ConfigureAwait(false))[0];
+        Outcome outcome = (await ExecuteAsync(body, RequestFlags.AllowQuery | RequestFlags.AllowMutation, "", mostRequests: 1, comment => comment, cancellation).ConfigureAwait(false))[0];
         await using (outcome.Result.ConfigureAwait(false))
             return Outcome.Json((OperationResult)outcome.Result);
     }
@@ -44,7 +44,7 @@ public sealed class GraphQLApi
     public async Task<string> GetSchemaAsync() => (await Current().Executor.ConfigureAwait(false)).Schema.ToString()!;
 
     /// <summary>Runs each request of a body, in order. What is not allowed gets the status that <paramref name="allowed"/> implies, and the reason given.</summary>
-    internal async Task<Outcome[]> ExecuteAsync(ReadOnlyMemory<byte> body, RequestFlags allowed, string whyNoMutation, int mostRequests, CancellationToken cancellation)
+    internal async Task<Outcome[]> ExecuteAsync(ReadOnlyMemory<byte> body, RequestFlags allowed, string whyNoMutation, int mostRequests, Func<string, string> signed, CancellationToken cancellation)
     {
         IRequestExecutor executor;
         GraphQLRequest[] requests;
@@ -68,14 +68,14 @@ public sealed class GraphQLApi
         var outcomes = new Outcome[requests.Length];
         for (int i = 0; i < requests.Length; i++)
         {
-            outcomes[i] = Requests.Check(requests[i], allowed, whyNoMutation, Options, out OperationType operation) ?? await RunAsync(executor, requests[i], operation, cancellation).ConfigureAwait(false);
+            outcomes[i] = Requests.Check(requests[i], allowed, whyNoMutation, Options, out OperationType operation) ?? await RunAsync(executor, requests[i], operation, signed, cancellation).ConfigureAwait(false);
             outcomes[i].Result.RegisterForCleanup(requests[i].Dispose);
         }
 
         return outcomes;
     }
 
-    private async Task<Outcome> RunAsync(IRequestExecutor executor, GraphQLRequest request, OperationType kind, CancellationToken cancellation)
+    private async Task<Outcome> RunAsync(IRequestExecutor executor, GraphQLRequest request, OperationType kind, Func<string, string> signed, CancellationToken cancellation)
     {
         IExecutionResult? result = null;
         Operation? operation = null;
@@ -84,7 +84,7 @@ public sealed class GraphQLApi
             if (kind != OperationType.Mutation)
                 result = await Start(Current().Graph, null).ConfigureAwait(false);
             else
-                await Database.TransactAsync(Database.Options.Keys.Count > 0 ? "GraphQL" : $"GraphQL {request.OperationName}".TrimEnd(), Mutate, cancellation).ConfigureAwait(false);
+                await Database.TransactAsync(signed("A GraphQL mutation"), Mutate, cancellation).ConfigureAwait(false);
             if (operation?.Refusal is null)
                 return new Outcome(result!, result is OperationResult { Data: null } ? Verdict.Invalid : Verdict.Answered);
             throw new Abandoned();

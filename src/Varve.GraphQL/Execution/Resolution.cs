@@ -37,7 +37,7 @@ internal static partial class Resolution
     {
         if (error is Refusal or PipelineRefusedException && (error as PipelineException)?.Problem.Contains("pure") != true)
             return operation.Refusal = "The request passed this server's limit on cost or time. Ask for less.";
-        if (error is ApiException or DataModelException or GraphException or LimitExceededException or OperationCanceledException)
+        if (error is ApiException or DataModelException or GraphException or LimitExceededException or HubException or SyncException or OperationCanceledException)
             return error.Message;
         if (error is PipelineException { Step: { Bound.Count: 2 } step } failed && step.Is(Ops.Ensure))
             return failed.Problem;

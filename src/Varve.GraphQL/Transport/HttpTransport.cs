@@ -7,14 +7,6 @@ using Microsoft.Net.Http.Headers;
 
 namespace Varve.GraphQL;
 
-/// <summary>A caller that has been let in to an API, until a token says otherwise. Disposing it gives back what it holds.</summary>
-internal sealed record Admission(GraphQLApi Api, bool MayWrite, CancellationToken Until, IDisposable? Lease = null) : IDisposable
-{
-    public const string ReadOnly = "This caller may only read.";
-
-    public void Dispose() => Lease?.Dispose();
-}
-
 /// <summary>GraphQL over HTTP, with server-sent events for subscriptions. Hot Chocolate reads the requests and writes the responses.</summary>
 internal static class HttpTransport
 {
@@ -54,7 +46,7 @@ internal static class HttpTransport
         bool isGet = HttpMethods.IsGet(context.Request.Method), isBatch = body.Span.TrimStart(" \t\r\n"u8) is [(byte)'[', ..];
         RequestFlags allowed = RequestFlags.AllowQuery | (admission.MayWrite && !isGet ? RequestFlags.AllowMutation : 0) | (accepted.Contains(EventStream) && !isBatch ? RequestFlags.AllowSubscription : 0);
         using var over = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, admission.Until);
-        Outcome[] outcomes = await admission.Api.ExecuteAsync(body, allowed, isGet ? "A mutation needs POST." : Admission.ReadOnly, MostBatched, over.Token).ConfigureAwait(false);
+        Outcome[] outcomes = await admission.Api.ExecuteAsync(body, allowed, isGet ? "A mutation needs POST." : Admission.ReadOnly, MostBatched, admission.Signed, over.Token).ConfigureAwait(false);
         try
         {
             string? json = Array.Find(accepted, type => type != EventStream);

@@ -125,7 +125,7 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
     {
         CancellationTokenSource stop = _operations[id] = CancellationTokenSource.CreateLinkedTokenSource(_over.Token);
         RequestFlags allowed = RequestFlags.AllowQuery | RequestFlags.AllowSubscription | (_admission!.MayWrite ? RequestFlags.AllowMutation : 0);
-        Outcome[] outcomes = await _admission.Api.ExecuteAsync(Encoding.UTF8.GetBytes(payload?.ToJsonString() ?? ""), allowed, Admission.ReadOnly, mostRequests: 1, stop.Token).ConfigureAwait(false);
+        Outcome[] outcomes = await _admission.Api.ExecuteAsync(Encoding.UTF8.GetBytes(payload?.ToJsonString() ?? ""), allowed, Admission.ReadOnly, mostRequests: 1, _admission.Signed, stop.Token).ConfigureAwait(false);
         _running.RemoveAll(task => task.IsCompleted);
         _running.Add(DeliverAsync(id, outcomes[0], stop));
         return null;

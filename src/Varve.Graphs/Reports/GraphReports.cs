@@ -58,7 +58,7 @@ public static class GraphReports
     public static string ToSvg(this IEnumerable<BlueprintEntry> blueprint) => Svg.Write(Picture.Of(blueprint).Within(Svg.MostParts));
 
     // A single-valued field shows as its assignments and its end, without its beginning and its attribute's.
-    private static string? Describe(GraphEvent happened) => (happened, happened.Target.Uid.FieldPart) switch
+    internal static string? Describe(GraphEvent happened) => (happened, happened.Target.Uid.FieldPart) switch
     {
         (Assigned assigned, var part) => $"{part?.Field.Name ?? assigned.Target.ToString()} = {Labels.Of(assigned.Current)}",
         (Terminated, { IsAttribute: false } part) => $"{part.Field.Name} cleared",

@@ -5,7 +5,7 @@ internal static class Labels
 {
     private const int LongestValue = 60;
 
-    private static readonly string[] NamingFields = ["name", "title", "code"];
+    public static readonly string[] NamingFields = ["name", "title", "code"];
 
     public static string Of(Value value) => Cut(BasicTypes.Show(value));
 
@@ -14,6 +14,7 @@ internal static class Labels
     /// <summary>An attribute's value; or an atom's type and uid, with its name if it seems to have one.</summary>
     public static string Of(Atom atom) => atom.Kind is AtomKind.Attribute or AtomKind.ValueNode && atom.IsAlive ? Of(atom.Value) : $"{atom} {NameOf(atom)}".TrimEnd();
 
-    public static string? NameOf(Atom atom) =>
-        atom.Graph.Read(slice => NamingFields.Select(field => slice.ValueOf(atom.Uid.FieldAttribute(field))).FirstOrDefault(value => value is not null)) is { } name ? Of(name) : null;
+    public static string? NameOf(Atom atom) => NamingValue(atom) is { } name ? Of(name) : null;
+
+    public static Value? NamingValue(Atom atom) => atom.Graph.Read(slice => NamingFields.Select(field => slice.ValueOf(atom.Uid.FieldAttribute(field))).FirstOrDefault(value => value is not null));
 }

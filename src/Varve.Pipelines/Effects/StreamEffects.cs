@@ -3,12 +3,12 @@ using System.Reactive.Subjects;
 namespace Varve.Pipelines;
 
 /// <summary>A stream that the program sends items into. Each reaches the subscribers of that moment at once, on the sender's thread; none is kept.</summary>
-public sealed class Pushable : IObservable<object?>
+public class Pushable : IObservable<object?>
 {
     private readonly ISubject<object?> _subject = System.Reactive.Subjects.Subject.Synchronize(new Subject<object?>());
 
     /// <summary>Sends an item. Senders on several threads take turns.</summary>
-    public void Push(object? item) => _subject.OnNext(item);
+    public virtual void Push(object? item) => _subject.OnNext(item);
 
     /// <summary>Ends the stream. Later items are dropped.</summary>
     public void Complete() => _subject.OnCompleted();
@@ -41,7 +41,7 @@ public sealed record StopEffect(object Running) : Effect
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {
-        if (Running is Pushable stream)
+        if (Running is Pushable stream and not IDisposable)
             stream.Complete();
         else
             Call.As<IDisposable>(Running is Database ? null : Running, "a subscription, server, socket or pushable stream").Dispose();

@@ -38,9 +38,10 @@ public static partial class Ops
     /// <example>(soup, RT.Taste, Val("sour")) | db | run | last | is_a[ValueNode] → true</example>
     public static Op Val { get; } = Define("Val", c => new WishStep(Val!, Data.Collected(c.Input)));
 
-    /// <summary>A wish to give an atom a name that <c>get</c> finds.</summary>
+    /// <summary>A wish to give an atom a name that <c>get</c> finds. Of a database, the effect of publishing it on the hub as <c>owner/name</c>; true takes a name that is in use.</summary>
+    /// <example>db | tag["kitchen"] | is_a[Effect] → true</example>
     /// <example>soup | tag["starter"] | transact[db] | run | first | get["starter"] | uid → soup | uid</example>
-    public static Op Tag { get; } = Define("tag[name]", c => Wished(Tag!, c, c.Text(0)));
+    public static Op Tag { get; } = Define("tag[name, force?]", c => c.Input is Database database && c.Evaluation.RequireTrust("use effects") ? new TagEffect(database, c.Text(0)) { Force = c.Flag(1) } : Wished(Tag!, c, c.Text(0)));
 
     /// <summary>
     /// The effect of granting wishes in one commit, with a comment or none. Running it gives the new slice, and the named atoms. A triple is a new

@@ -16,6 +16,9 @@ public sealed record PipelineContext
     /// <summary>If set, the pipeline runs pure: with no effects, streams or reflection, and within these limits. Set it for any pipeline that the program did not write.</summary>
     public PipelineLimits? Limits { get; init; }
 
+    /// <summary>The hub that <c>sync</c>, <c>tag</c> and <c>grant</c> talk to.</summary>
+    public HubClient? Hub { get; init; }
+
     /// <summary>Stops the pipeline, wherever it is.</summary>
     public CancellationToken Cancellation { get; init; }
 

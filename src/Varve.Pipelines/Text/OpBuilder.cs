@@ -35,6 +35,7 @@ internal sealed class OpBuilder(string text, IReadOnlyDictionary<string, object?
         Op { Bound: [] } op when op.Is(Ops.RelationTypeOf) => Types.RT[name],
         Op { Bound: [] } op when op.Is(Ops.AttributeTypeOf) => BasicTypes.Qualified.Contains(name) ? new Prefix("AET", name) : Types.AET[name],
         Op { Bound: [] } op when op.Is(Ops.F) || op.Is(Ops.Fs) || BasicTypes.Qualified.Contains(op.Name) => op[name],
+        Prefix { Family: "KW" } => name,
         Prefix { Family: "AET" } prefix => Types.AET[$"{prefix.Name}.{Tokens.Quote(name)}"],
         Prefix { Name: null } prefix => prefix with { Name = name },
         Prefix prefix => new EnumValue(prefix.Name, name),
@@ -102,7 +103,7 @@ internal sealed class OpBuilder(string text, IReadOnlyDictionary<string, object?
         "true" or "false" => node.Text == "true",
         "null" or "nil" => null,
         "db" => Composition.Db.At(PlaceOf(node)),
-        "EN" => new Prefix("EN", null),
+        "EN" or "KW" => new Prefix(node.Text, null),
         var name when names?.TryGetValue(name, out object? value) == true => Data.From(value),
         var name => Catalogue.Find(name)?.Bare.At(PlaceOf(node)) ?? Catalogue.Constants.GetValueOrDefault(name) ?? throw new Misuse(Catalogue.Unknown(name, names?.Keys ?? [])),
     };

@@ -3,16 +3,13 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Varve.GraphQL;
 using Varve.Sync;
 
 namespace Varve.Server;
 
-internal enum Access
-{
-    None,
-    Read,
-    Write,
-}
+/// <summary>Lets in the holder of a token, or throws <see cref="HttpRefusal"/>.</summary>
+internal delegate Task<Admission> Admit(HttpContext context, string? token);
 
 /// <summary>Decides what a request may do, by its token and the page it comes from.</summary>
 internal sealed class Gatekeeper
@@ -20,16 +17,16 @@ internal sealed class Gatekeeper
     private readonly AccessOptions _options;
     private readonly string[] _origins;
 
-    public Gatekeeper(AccessOptions options)
+    public Gatekeeper(AccessOptions options, bool hasUsers = false)
     {
         // A token that came out of configuration blank must not leave the door open.
         if (new[] { options.Token, options.ReadOnlyToken }.Any(token => token is not null && (token.Length == 0 || token != token.Trim())))
             throw new ArgumentException("A token is blank, or begins or ends with a space. Give a real one, or leave it out.");
-        _options = options;
+        (_options, IsOpen) = (options, !hasUsers && options is { Token: null, ReadOnlyToken: null });
         _origins = [.. options.AllowedOrigins.Select(origin => origin == "*" ? origin : Normal(origin) ?? throw new ArgumentException($"'{origin}' is not an origin, such as https://app.example."))];
     }
 
-    public bool IsOpen => _options is { Token: null, ReadOnlyToken: null };
+    public bool IsOpen { get; }
 
     public static string? TokenOf(HttpContext context) => context.WebSockets.WebSocketRequestedProtocols.Select(MessageSocket.TokenIn).FirstOrDefault(offered => offered is not null)
         ?? (context.Request.Headers.Authorization is [{ } header] && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : null);
@@ -37,7 +34,13 @@ internal sealed class Gatekeeper
     /// <summary>Whether a request names this machine by a name that no stranger can point at it.</summary>
     private static bool IsAddressedPlainly(HttpContext context) => context.Request.Host.Host is var host && (host == "localhost" || IPAddress.TryParse(host, out _));
 
-    public Access AccessOf(string? token) => IsOpen || Matches(token, _options.Token) ? (_options.ReadOnly ? Access.Read : Access.Write) : Matches(token, _options.ReadOnlyToken) ? Access.Read : Access.None;
+    /// <summary>Lets callers in to one database, by the options' tokens.</summary>
+    public Admit Admitting(Database database, Lazy<GraphQLApi> api, CancellationToken stopping) => (_, token) =>
+        (IsOpen || Matches(token, _options.Token)) is var isWriter && !isWriter && !Matches(token, _options.ReadOnlyToken) ? throw HttpRefusal.BadToken()
+        : database.Closing.IsCancellationRequested ? throw new HttpRefusal(StatusCodes.Status503ServiceUnavailable, "The database is closed.")
+        : Task.FromResult(new Admission(database, api, isWriter && !_options.ReadOnly && !database.Options.ReadOnly, stopping));
+
+    public void RequireOrigin(HttpContext context) => _ = AllowsOrigin(context) ? 0 : throw new HttpRefusal(StatusCodes.Status403Forbidden, "Pages from this origin are not allowed to connect.");
 
     /// <summary>
     /// For a server on loopback with no token. A page whose own name has been pointed at this machine sends no origin when it reads,
@@ -56,7 +59,7 @@ internal sealed class Gatekeeper
     }
 
     /// <summary>A browser lets any page open a WebSocket to any server, and only says which page it was.</summary>
-    public bool AllowsOrigin(HttpContext context)
+    private bool AllowsOrigin(HttpContext context)
     {
         if (context.Request.Headers.Origin.Count == 0 || _origins.Contains("*"))
             return true;

@@ -6,40 +6,24 @@ namespace Varve.Server;
 /// <summary>Checks a GraphQL request's origin and token, and hands it to a transport.</summary>
 /// <param name="gatekeeper">Knows which pages may call.</param>
 /// <param name="playground">Whether a browser gets a page.</param>
-/// <param name="admit">Lets in the holder of a token, or throws <see cref="HttpRefusal"/>.</param>
+/// <param name="admit">Lets callers in.</param>
 /// <param name="stopping">Ends the sockets.</param>
-internal sealed class GraphQLEndpoint(Gatekeeper gatekeeper, bool playground, Func<HttpContext, string?, Task<Admission>> admit, CancellationToken stopping)
+internal sealed class GraphQLEndpoint(Gatekeeper gatekeeper, bool playground, Admit admit, CancellationToken stopping)
 {
-    public static GraphQLEndpoint For(Database database, GraphQLEndpointOptions options, CancellationToken stopping)
-    {
-        (var gatekeeper, var api) = (new Gatekeeper(options), new GraphQLApi(database, options.Api));
-        return new GraphQLEndpoint(gatekeeper, options.Playground, (_, token) => gatekeeper.AccessOf(token) is var access && access == Access.None
-            ? throw HttpRefusal.BadToken()
-            : Task.FromResult(new Admission(api, access == Access.Write && !database.Options.ReadOnly, stopping)), stopping);
-    }
-
     public async Task HandleAsync(HttpContext context)
     {
-        try
-        {
-            if (!gatekeeper.AllowsOrigin(context))
-                throw HttpRefusal.OtherOrigin();
-            if (context.Request.Headers.Origin is [{ } origin])
-                Allow(context, origin);
+        gatekeeper.RequireOrigin(context);
+        if (context.Request.Headers.Origin is [{ } origin])
+            Allow(context, origin);
 
-            if (HttpMethods.IsOptions(context.Request.Method))
-                context.Response.StatusCode = StatusCodes.Status204NoContent;
-            else if (playground && PageFiles.Asked(context.Request, "playground.html") is { } file)
-                await PageFiles.SendAsync(context.Response, file).ConfigureAwait(false);
-            else if (context.WebSockets.IsWebSocketRequest)
-                await SocketTransport.HandleAsync(context, token => TryAdmitAsync(context, token), stopping).ConfigureAwait(false);
-            else
-                await AnswerAsync(context).ConfigureAwait(false);
-        }
-        catch (HttpRefusal refusal)
-        {
-            await HttpTransport.RefuseAsync(context, refusal.Status, refusal.Message).ConfigureAwait(false);
-        }
+        if (HttpMethods.IsOptions(context.Request.Method))
+            context.Response.StatusCode = StatusCodes.Status204NoContent;
+        else if (playground && PageFiles.Asked(context.Request, "playground.html") is { } file)
+            await PageFiles.SendAsync(context.Response, file).ConfigureAwait(false);
+        else if (context.WebSockets.IsWebSocketRequest)
+            await SocketTransport.HandleAsync(context, token => TryAdmitAsync(context, token), stopping).ConfigureAwait(false);
+        else
+            await AnswerAsync(context).ConfigureAwait(false);
     }
 
     private static void Allow(HttpContext context, string origin)

@@ -1,29 +1,20 @@
 using System.Net.WebSockets;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
+using Varve.GraphQL;
 using Varve.Sync;
 
 namespace Varve.Server;
 
 /// <summary>Admits a WebSocket request, and syncs over it until it ends.</summary>
-internal sealed partial class SyncEndpoint(Database database, SyncEndpointOptions options, ILogger logger, CancellationToken stopping)
+internal sealed partial class SyncEndpoint(Gatekeeper gatekeeper, Admit admit, SyncRole role, ILogger logger)
 {
-    private readonly Gatekeeper _gatekeeper = new(options);
-
     public async Task HandleAsync(HttpContext context)
     {
         string peer = $"{context.Connection.RemoteIpAddress}:{context.Connection.RemotePort}";
-        Access access = _gatekeeper.AccessOf(Gatekeeper.TokenOf(context));
-        if (Refusal(context, access) is var (status, reason))
-        {
-            Refused(logger, peer, reason);
-            context.Response.StatusCode = status;
-            await context.Response.WriteAsync(reason + "\n", context.RequestAborted).ConfigureAwait(false);
-            return;
-        }
-
-        var role = new SyncRole(IsServer: true) { ReadOnly = access == Access.Read || database.Options.ReadOnly, Braid = options.Braid };
-        var conversation = new Conversation(database, role);
+        using Admission admission = await AdmitAsync(context, peer).ConfigureAwait(false);
+        (Database database, peer) = (admission.Database, admission.User is null ? peer : $"{admission.User} at {peer}");
+        var conversation = new Conversation(database, role with { ReadOnly = !admission.MayWrite });
         using WebSocket socket = await context.WebSockets.AcceptWebSocketAsync(new WebSocketAcceptContext
         {
             SubProtocol = MessageSocket.Subprotocol,
@@ -33,7 +24,7 @@ internal sealed partial class SyncEndpoint(Database database, SyncEndpointOption
 
         Connected(logger, peer);
         conversation.ChainHeld += problem => HeldUp(logger, peer, problem);
-        SyncProblem? ending = await new Connection(database, conversation, socket, () => { }).RunAsync(stopping).ConfigureAwait(false);
+        SyncProblem? ending = await new Connection(database, conversation, socket, () => { }).RunAsync(admission.Until).ConfigureAwait(false);
         if (ending is { Kind: not SyncProblemKind.Unreachable })
             HeldUp(logger, peer, ending);
         Standing standing = conversation.Standing;
@@ -52,11 +43,23 @@ internal sealed partial class SyncEndpoint(Database database, SyncEndpointOption
     [LoggerMessage(LogLevel.Information, "{Peer} left, with {Sent} bundles sent to it and {Received} received.")]
     private static partial void Left(ILogger logger, string peer, long sent, long received);
 
-    private (int Status, string Reason)? Refusal(HttpContext context, Access access) =>
-        !context.WebSockets.IsWebSocketRequest ? (StatusCodes.Status426UpgradeRequired, "This is a Varve sync endpoint. Connect with 'varve sync', or a WebSocket.")
-        : !_gatekeeper.AllowsOrigin(context) ? (StatusCodes.Status403Forbidden, "Pages from this origin are not allowed to connect.")
-        : access == Access.None ? (StatusCodes.Status401Unauthorized, "The token is missing or wrong.")
-        : !context.WebSockets.WebSocketRequestedProtocols.Contains(MessageSocket.Subprotocol) ? (StatusCodes.Status400BadRequest, "The subprotocol 'gink' must be offered.")
-        : database.Closing.IsCancellationRequested ? (StatusCodes.Status503ServiceUnavailable, "The database is closed.")
-        : null;
+    private async Task<Admission> AdmitAsync(HttpContext context, string peer)
+    {
+        try
+        {
+            if (!context.WebSockets.IsWebSocketRequest)
+                throw new HttpRefusal(StatusCodes.Status426UpgradeRequired, "This is a Varve sync endpoint. Connect with 'varve sync', or a WebSocket.");
+            gatekeeper.RequireOrigin(context);
+            Admission admission = await admit(context, Gatekeeper.TokenOf(context)).ConfigureAwait(false);
+            if (context.WebSockets.WebSocketRequestedProtocols.Contains(MessageSocket.Subprotocol))
+                return admission;
+            admission.Dispose();
+            throw new HttpRefusal(StatusCodes.Status400BadRequest, "The subprotocol 'gink' must be offered.");
+        }
+        catch (HttpRefusal refusal) when (refusal.Status != StatusCodes.Status429TooManyRequests)
+        {
+            Refused(logger, peer, refusal.Message);
+            throw;
+        }
+    }
 }

@@ -76,6 +76,14 @@ internal sealed partial class StoreWriter : IDisposable
         }
     }
 
+    /// <summary>Changes facts that are not in the log, which makes no commit.</summary>
+    public void SetMeta(Action<Overlay> change) => Run(new WriteRequest(RunsOn.AnyThread, batch =>
+    {
+        using Reader reader = batch.Fork();
+        change(reader.Rows);
+        batch.Keep(reader.Rows, batch.State);
+    }));
+
     public void ThrowIfInTransaction()
     {
         if (AmbientTransactions.On(Store) is not null)
@@ -130,8 +138,11 @@ internal sealed partial class StoreWriter : IDisposable
         return batch => Transaction.Run(batch, _chain, _reads.Wall, comment, transaction => AmbientTransactions.Within(transaction, _ =>
         {
             T result = body(transaction);
-            if (transaction.ChangeCount > 0)
-                Validator?.Invoke(transaction);
+            if (transaction.ChangeCount == 0)
+                return result;
+            if (_reads.Read(null, (reader, _) => Meta.ViewOnlyAt(reader)) is { } hub)
+                throw HubException.NoAppend(hub);
+            Validator?.Invoke(transaction);
             return result;
         }));
     }

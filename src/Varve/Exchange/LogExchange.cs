@@ -12,7 +12,16 @@ internal static class LogExchange
     public static void Export(StoreReader reads, View? past, Stream output)
     {
         ArgumentNullException.ThrowIfNull(output);
-        IEnumerable<byte[]> bundles = reads.Pages<byte[]>(past, () =>
+        var buffered = new BufferedStream(output, 1 << 16);
+        buffered.Write(Binlog.Magic);
+        foreach (byte[] bundle in Bundles(reads, past))
+            Binlog.WriteBundle(buffered, bundle);
+        buffered.Flush();
+    }
+
+    public static IEnumerable<byte[]> Bundles(StoreReader reads, View? past)
+    {
+        return reads.Pages<byte[]>(past, () =>
         {
             LogPosition last = default;
             return (reader, view, _, page) =>
@@ -32,16 +41,13 @@ internal static class LogExchange
                 return false;
             };
         });
-
-        var buffered = new BufferedStream(output, 1 << 16);
-        buffered.Write(Binlog.Magic);
-        foreach (byte[] bundle in bundles)
-            Binlog.WriteBundle(buffered, bundle);
-        buffered.Flush();
     }
 
     /// <summary>Adds bundles as one atomic write, and gives how many commits were new.</summary>
-    public static long Import(Database database, IReadOnlyList<Bundle> bundles)
+    /// <param name="database">Where to add them.</param>
+    /// <param name="bundles">Those that it has are passed over.</param>
+    /// <param name="followed">Their place in a cluster's stream, whose node has already judged their times.</param>
+    public static long Import(Database database, IReadOnlyList<Bundle> bundles, long? followed = null)
     {
         StoreReader reads = database.Reads;
         CheckedBundle[] candidates = reads.CheckSignatures(bundles);
@@ -50,9 +56,12 @@ internal static class LogExchange
         {
             long wall = reads.Wall;
             using Reader reader = batch.Fork();
-            LogState state = candidates.Aggregate(batch.State, (state, candidate) => Intake.Add(reader, state, candidate, wall, database.Options.ClockAllowance, database.Keys));
+            TimeSpan allowance = followed is null ? database.Options.ClockAllowance : TimeSpan.MaxValue;
+            LogState state = candidates.Aggregate(batch.State, (state, candidate) => Intake.Add(reader, state, candidate, wall, allowance, database.Keys));
             added = state.Commits - batch.State.Commits;
-            if (state != batch.State)
+            if (followed is { } place)
+                Meta.SetFollowed(reader.Rows, place);
+            if (state != batch.State || followed is not null)
                 batch.Keep(reader.Rows, state);
         }));
         return added;

@@ -43,7 +43,7 @@ internal sealed class Conversation
         Dictionary<ChainId, Timestamp>? limits = _filter?.IfChanged();
         using Reader reader = database.Reads.Read(out LogState state);
         bool joins = (_uid = Meta.Uid(reader)) == role.JoiningAs;
-        _self = new Introduction(_uid, state.Commits == 0 || joins, role.WillMerge || joins);
+        _self = new Introduction(_uid, (state.Commits == 0 && !role.KeepsUid) || joins, role.WillMerge || joins);
         _outbox = new Outbox(state, Report);
         if (limits is not null)
             _outbox.LimitTo(limits);
@@ -216,6 +216,8 @@ internal sealed class Conversation
             _uid = _role.IsServer ? UidAgreement.Settle(other, _self, _role.ReadOnly) : UidAgreement.Settle(_self, other, peer.ReadOnly);
         if (_uid != _self.Uid)
             _inbox.Adopt(_uid, _self);
+        if (_role.Hub is not null && (peer.ReadOnly ? _role.Hub : null) is var viewOnlyAt && viewOnlyAt != _database.Reads.Read(null, (reader, _) => Meta.ViewOnlyAt(reader)))
+            _database.Writes.SetMeta(rows => Meta.SetViewOnlyAt(rows, viewOnlyAt));
 
         lock (_gate)
         {

@@ -7,6 +7,9 @@ namespace Varve.Sync;
 /// <summary>Opens WebSockets to one peer, and says why when it cannot.</summary>
 internal sealed class Dialler
 {
+    /// <summary>A hub marks its answers with the first, and says with the second why it refuses, since a WebSocket client is not shown the body.</summary>
+    public const string HubHeader = "Varve-Hub", RefusalHeader = "Varve-Refusal";
+
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(20);
 
     private readonly SyncOptions _options;
@@ -23,6 +26,9 @@ internal sealed class Dialler
 
     /// <summary>The address without its query or password, fit for a message.</summary>
     public string Name { get; }
+
+    public static string? Header(ClientWebSocket socket, string name) =>
+        socket.HttpResponseHeaders?.FirstOrDefault(header => header.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value?.FirstOrDefault();
 
     /// <exception cref="SyncException">The peer could not be reached, or refused.</exception>
     public async Task<ClientWebSocket> DialAsync(CancellationToken cancellation)
@@ -45,10 +51,10 @@ internal sealed class Dialler
         }
         catch (Exception error)
         {
-            HttpStatusCode status = socket.HttpStatusCode;
+            (HttpStatusCode status, string? reason) = (socket.HttpStatusCode, Header(socket, RefusalHeader));
             socket.Dispose();
             cancellation.ThrowIfCancellationRequested();
-            throw Explain(error, status);
+            throw reason is null ? Explain(error, status) : new SyncException((int)status is 401 or 403 or 404 ? SyncProblemKind.Unauthorized : SyncProblemKind.Unreachable, $"{Name} refused: {reason}", error);
         }
     }
 

@@ -126,7 +126,7 @@ public sealed partial class SyncLink : IAsyncDisposable
         try
         {
             using ClientWebSocket socket = await _dialler.DialAsync(stopping).ConfigureAwait(false);
-            var conversation = new Conversation(_database, new SyncRole(IsServer: false) { WillMerge = _options.Merge, JoiningAs = joining });
+            var conversation = new Conversation(_database, new SyncRole(IsServer: false) { WillMerge = _options.Merge, JoiningAs = joining, Hub = Dialler.Header(socket, Dialler.HubHeader) is null ? null : _dialler.Name });
             conversation.ChainHeld += problem => HeldUp(_database.Options.Logger, _dialler.Name, problem);
             var connection = new Connection(_database, conversation, socket, _changed.Raise);
             Publish(_attempt with { Connection = connection });

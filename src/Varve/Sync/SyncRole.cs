@@ -16,6 +16,12 @@ internal sealed record SyncRole(bool IsServer)
     /// </summary>
     public Guid? JoiningAs { get; init; }
 
+    /// <summary>Whether a server keeps its uid even while it is empty, as a hub's database does.</summary>
+    public bool KeepsUid { get; init; }
+
+    /// <summary>For a hub's client, the hub's address, which it remembers for as long as it may only view.</summary>
+    public string? Hub { get; init; }
+
     /// <summary>Names the only chains to send, if not all.</summary>
     public Braid? Braid { get; init; }
 }

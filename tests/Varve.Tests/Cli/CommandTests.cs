@@ -142,7 +142,9 @@ public sealed class CommandTests : CommandSandbox
     public void The_demo_runs_as_a_real_process_and_a_pipe_gets_no_colour()
     {
         string output = Start(Child.Command, "demo").Succeed();
-        Assert.Matches("settings.At\\(before\\)\\[\"theme\"\\] +\"dark\"", output);
+        Assert.Matches("year.* 2016\n.*At.before.* 2014\n", output);
+        Assert.Matches("laptop +(5 films.*The Last Map.*)\n.*phone +\\1\n", output);
+        Assert.Contains("""["A Year of Snow", "Low Water", "Night Ferry", "The Last Map"]""", output);
         Assert.Contains("sound: 6 commits in 2 chains", output);
         Assert.DoesNotContain('\u001b', output);
         Assert.Empty(Directory.GetFileSystemEntries(Folder));

@@ -8,7 +8,7 @@ namespace Varve.Tests;
 public abstract class Kitchen : Sandbox
 {
     [System.Runtime.CompilerServices.ModuleInitializer]
-    internal static void KnowEveryOperator() => Server.ServerOps.Register();
+    internal static void KnowEveryOperator() => Server.Nats.NatsOps.Register();
 
     protected Kitchen()
     {

@@ -75,7 +75,7 @@ public sealed partial class OperatorTests : Kitchen
     public void Every_row_of_the_catalogue_has_an_operator_with_the_traits_that_it_marks()
     {
         var rows = CatalogueRow().Matches(File.ReadAllText(PublicData("../spec/operators.md"))).Select(row => (Name: row.Groups["name"].Value, Marks: row.Groups["marks"].Value))
-            .Where(row => !Catalogue.Retired.Keys.Concat(["make_primary", "sync", "grant"]).Select(Folded).Contains(Folded(row.Name))).ToList();
+            .Where(row => !Catalogue.Retired.Keys.Concat(["make_primary"]).Select(Folded).Contains(Folded(row.Name))).ToList();
 
         Assert.True(rows.Count > 180, $"{rows.Count} rows");
         Assert.All(rows, row =>

@@ -23,7 +23,7 @@ internal sealed class Child : IDisposable
         };
         start.Environment["VARVE_HOME"] = Path.Combine(folder, "home");
 
-        Array.ForEach(["VARVE_KEY", "VARVE_TOKEN", "VARVE_READ_TOKEN"], name => start.Environment.Remove(name));
+        Array.ForEach(["VARVE_KEY", "VARVE_TOKEN", "VARVE_READ_TOKEN", "VARVE_NATS", "VARVE_HUB"], name => start.Environment.Remove(name));
 
         // A killed runtime would leave its debugging pipes in the temporary folder.
         start.Environment["DOTNET_EnableDiagnostics"] = "0";

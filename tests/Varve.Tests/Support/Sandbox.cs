@@ -29,7 +29,7 @@ public abstract class Sandbox : IDisposable
 
     internal string Folder => _folder.FullName;
 
-    internal DatabaseOptions Options => new() { Clock = Clock, Home = PathOf("home"), Identity = "tester" };
+    internal virtual DatabaseOptions Options => new() { Clock = Clock, Home = PathOf("home"), Identity = "tester" };
 
     public void Dispose()
     {

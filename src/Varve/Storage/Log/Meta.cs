@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text;
 
 namespace Varve.Storage;
 
@@ -15,6 +16,10 @@ internal static class Meta
     private static ReadOnlySpan<byte> SeedKey => "seed"u8;
 
     private static ReadOnlySpan<byte> IndexedKey => "indexed"u8;
+
+    private static ReadOnlySpan<byte> ViewOnlyKey => "view-only"u8;
+
+    private static ReadOnlySpan<byte> FollowedKey => "followed"u8;
 
     public static void Initialize(Overlay rows)
     {
@@ -38,6 +43,16 @@ internal static class Meta
     public static LogPosition Indexed(Reader reader) => LogPosition.Read(Get(reader, IndexedKey).Rest);
 
     public static void SetIndexed(Overlay rows, LogPosition position) => rows.Put(Table.Meta, [.. IndexedKey], position.ToKey());
+
+    /// <summary>The address of the hub that last said this replica may only view; null if none did.</summary>
+    public static string? ViewOnlyAt(Reader reader) => reader.TryGet(Table.Meta, ViewOnlyKey, out ReadOnlySpan<byte> row) && !row.IsEmpty ? Encoding.UTF8.GetString(row) : null;
+
+    public static void SetViewOnlyAt(Overlay rows, string? hub) => rows.Put(Table.Meta, [.. ViewOnlyKey], Encoding.UTF8.GetBytes(hub ?? ""));
+
+    /// <summary>For a cache of a cluster's stream, the last message that it has taken in.</summary>
+    public static long Followed(Reader reader) => reader.TryGet(Table.Meta, FollowedKey, out ReadOnlySpan<byte> row) ? new RowParser(row).Number() : 0;
+
+    public static void SetFollowed(Overlay rows, long sequence) => rows.Put(Table.Meta, [.. FollowedKey], new RowBuilder().Number(sequence).ToArray());
 
     private static RowParser Get(Reader reader, scoped ReadOnlySpan<byte> key) =>
         reader.TryGet(Table.Meta, key, out ReadOnlySpan<byte> row) ? new RowParser(row) : throw RowParser.Damaged();

@@ -19,5 +19,19 @@ internal sealed class Batch(Store store, Overlay rows, LogState state)
     /// <summary>A reader whose writes count only once they are passed to <see cref="Keep"/>.</summary>
     public Reader Fork() => Store.Read(Rows.Fork());
 
+    public List<byte[]> BundlesAfter(LogPosition position)
+    {
+        var bundles = new List<byte[]>();
+        using Reader reader = Store.Read(Rows);
+        using Cursor rows = reader.Open(Table.Log, []);
+        for (bool more = rows.Seek(position.Next(isCommit: false).ToKey()); more; more = rows.Next())
+        {
+            if (LogRow.At(rows) is { HasBundle: true } row)
+                bundles.Add(row.Bundle.ToArray());
+        }
+
+        return bundles;
+    }
+
     public void Keep(Overlay rows, LogState state) => (Rows, State) = (rows, state);
 }

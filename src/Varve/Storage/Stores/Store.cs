@@ -5,13 +5,17 @@ namespace Varve.Storage;
 /// <summary>A log and its indexes, in a file or in memory. Every handle on one file in a process shares one.</summary>
 internal abstract class Store : IDisposable
 {
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
-
     private readonly Signal _written = new();
 
     protected Store() => Writes = new WriteQueue(this);
 
     public WriteQueue Writes { get; }
+
+    /// <summary>How often a wait looks for another process's writes.</summary>
+    public TimeSpan PollInterval { get; set; } = TimeSpan.FromMilliseconds(20);
+
+    /// <summary>Sees each batch's new bundles, under the write lock and before any is stored, and may fail the batch by throwing.</summary>
+    public Action<List<byte[]>>? BeforeStoring { get; set; }
 
     /// <summary>The file's real path, or null in memory.</summary>
     public abstract string? Path { get; }

@@ -106,7 +106,7 @@ internal sealed class WriteQueue(Store store)
             if (first.Alone is { } alone)
                 alone();
             else
-                store.Write(batch => Fill(batch, members, leader));
+                store.Write(FillAndShow);
         }
         catch (Exception error)
         {
@@ -115,6 +115,13 @@ internal sealed class WriteQueue(Store store)
 
         StoreMetrics.RecordBatch(members.Count, Stopwatch.GetElapsedTime(start));
         members.ForEach(member => member.Finish(failure));
+
+        void FillAndShow(Batch batch)
+        {
+            LogPosition before = batch.State.Position;
+            Fill(batch, members, leader);
+            store.BeforeStoring?.Invoke(batch.BundlesAfter(before));
+        }
     }
 
     private void Fill(Batch batch, List<WriteRequest> members, Leader leader)

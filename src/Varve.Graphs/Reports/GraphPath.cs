@@ -1,6 +1,4 @@
-using Varve.Graphs;
-
-namespace Varve.Cli;
+namespace Varve.Graphs;
 
 /// <summary>Part of the graph, named as a path: <c>ET.Film</c>, <c>ET.Film/UID</c> or <c>ET.Film/UID/title</c>.</summary>
 internal sealed record GraphPath(IEnumerable<Atom> Atoms, RelationType? Field)
@@ -23,13 +21,13 @@ internal sealed record GraphPath(IEnumerable<Atom> Atoms, RelationType? Field)
             return new GraphPath(graph.All(type), null);
         return path.Count <= 3 && Uid.TryParse(path[1].ToString(), out Uid uid) && graph.Find(uid, allowTombstone: true) is { } atom && atom.Type == type
             ? new GraphPath([atom], path.Count == 3 ? Types.RT[path[2].ToString()] : null)
-            : throw new CommandException($"There is nothing at '{path}'. 'varve show' on {type} lists its atoms.");
+            : throw new GraphException($"There is nothing at '{path}'. 'varve show' on {type} lists its atoms.");
     }
 
     /// <summary>For commands that work on containers, and would otherwise make a map that hides the graph's type.</summary>
     public static KeyPath RequireOutside(Database database, KeyPath path) => path.Count == 0 || In(database, Moment.Now, [path[0]]) is null
         ? path
-        : throw new CommandException($"'{path[0]}' is part of the graph. Read it with 'varve show', and change it with 'varve import --entity' or from a program.");
+        : throw new GraphException($"'{path[0]}' is part of the graph. Read it with 'varve show', and change it with 'varve import --entity' or from a program.");
 
     /// <summary>The commits that changed it, newest first.</summary>
     public List<Commit> Log() =>

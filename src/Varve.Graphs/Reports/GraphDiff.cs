@@ -1,10 +1,9 @@
 using System.Globalization;
 using System.Text.Json;
 using Varve.Bundles;
-using Varve.Graphs;
 using Varve.Storage;
 
-namespace Varve.Cli;
+namespace Varve.Graphs;
 
 /// <summary>One difference in the graph. Its topic is what a summary counts it under, such as <c>Film.year</c>.</summary>
 internal sealed record GraphLine(DifferenceKind Kind, KeyPath Path, string Topic, Value? Before = null, Value? After = null, string? Name = null)

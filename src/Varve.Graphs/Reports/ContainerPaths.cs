@@ -1,7 +1,7 @@
 using Varve.Bundles;
 using Varve.Storage;
 
-namespace Varve.Cli;
+namespace Varve.Graphs;
 
 /// <summary>Finds the shortest path from the root to an entry at one moment, searching no further than it must.</summary>
 internal sealed class ContainerPaths

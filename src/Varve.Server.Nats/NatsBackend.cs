@@ -1,0 +1,120 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.Logging;
+using NATS.Client.JetStream;
+using NATS.Client.KeyValueStore;
+using NATS.Client.ObjectStore;
+
+namespace Varve.Server.Nats;
+
+/// <summary>Keeps a hub's records in JetStream's key-value store and its bundles in streams. Its folder is only a cache.</summary>
+internal sealed partial class NatsBackend(string folder, HubOptions options, Cluster cluster) : HubBackend(folder, options)
+{
+    private const string Cache = "cache";
+
+    private static readonly TimeSpan BeatInterval = TimeSpan.FromSeconds(1), LeaseCheck = TimeSpan.FromMilliseconds(100), UnusedCache = TimeSpan.FromDays(7);
+
+    private readonly ConcurrentDictionary<int, INatsJSStream> _streams = new();
+    private RecordMirror _records = null!;
+    private INatsObjStore? _objects;
+    private Task _tending = Task.CompletedTask;
+
+    public override bool IsInTouch => _records.IsCurrent;
+
+    public override async Task StartAsync(CancellationToken cancellation)
+    {
+        var buckets = new NatsKVContext(cluster.JetStream);
+        _records = new RecordMirror(cluster, await FoundOrMadeAsync(
+            patience => buckets.GetStoreAsync(RecordMirror.Bucket, patience),
+            patience => buckets.CreateStoreAsync(new NatsKVConfig(RecordMirror.Bucket) { NumberOfReplicas = cluster.Replicas, History = 1 }, patience)).WaitAsync(cancellation).ConfigureAwait(false), Tell);
+        await _records.RefreshAsync(cancellation).ConfigureAwait(false);
+        _tending = Task.WhenAll(BeatAsync(), WatchLeaseAsync());
+    }
+
+    public override Task RefreshAsync(bool required) => required ? _records.RefreshAsync() : Task.CompletedTask;
+
+    public override Task<bool> TryReplaceAsync(StoredRecord old, string? json) => _records.TryReplaceAsync(old, json);
+
+    public override DatabaseRecord Placed(DatabaseRecord record) => record with { Partition = BitConverter.ToUInt16(record.Id.ToByteArray(), 14) % cluster.Options.Partitions };
+
+    public override async Task<HostedReplica> OpenAsync(DatabaseRecord record)
+    {
+        (BundleStream stream, string path) = (await StreamOfAsync(record).ConfigureAwait(false), PathOf(Cache, record));
+        Database database;
+        try
+        {
+            database = OpenFile(path, record);
+        }
+        catch (DatabaseFileException damage) when (File.Exists(path))
+        {
+            Rebuilding(Options.Logger, record.Uid, damage);
+            File.Move(path, path + ".damaged", overwrite: true);
+            database = OpenFile(path, record);
+        }
+
+        return await CachedReplica.StartAsync(database, stream, Options.Logger).ConfigureAwait(false);
+    }
+
+    public async Task<BundleStream> StreamOfAsync(DatabaseRecord record)
+    {
+        var config = BundleStream.ConfigOf(record.Partition, cluster.Replicas);
+        if (!_streams.TryGetValue(record.Partition, out INatsJSStream? stream))
+            stream = _streams[record.Partition] = await FoundOrMadeAsync(patience => cluster.JetStream.GetStreamAsync(config.Name!, null, patience), patience => cluster.JetStream.CreateStreamAsync(config, patience)).ConfigureAwait(false);
+        return new BundleStream(cluster, stream, ObjectsAsync, record);
+    }
+
+    /// <summary>Closing a cache writes to it, so its age is the time since it was last used.</summary>
+    public override void BeginServing()
+    {
+        FileInfo[] files = Directory.CreateDirectory(Path.Combine(Folder, Cache)).GetFiles();
+        foreach (IGrouping<string, FileInfo> cache in files.GroupBy(file => file.Name.Split('.')[0]).Where(cache => cache.All(file => DateTime.UtcNow - file.LastWriteTimeUtc > UnusedCache)))
+            cache.ToList().ForEach(file => file.Delete());
+    }
+
+    public override async ValueTask DisposeAsync()
+    {
+        await cluster.DisposeAsync().ConfigureAwait(false);
+        await _tending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The cache of {Uid} cannot be opened, and is being made again.")]
+    private static partial void Rebuilding(ILogger logger, Guid uid, Exception error);
+
+    [LoggerMessage(LogLevel.Warning, "This node is {State} its cluster.")]
+    private static partial void TouchChanged(ILogger logger, string state);
+
+    private async Task<INatsObjStore> ObjectsAsync() => _objects ??= await FoundOrMadeAsync(
+        patience => new NatsObjContext(cluster.JetStream).GetObjectStoreAsync(BundleStream.ObjectBucket, patience),
+        patience => new NatsObjContext(cluster.JetStream).CreateObjectStoreAsync(new NatsObjConfig(BundleStream.ObjectBucket) { NumberOfReplicas = cluster.Replicas }, patience)).ConfigureAwait(false);
+
+    // What exists is left as its operator has set it.
+    private Task<T> FoundOrMadeAsync<T>(Func<CancellationToken, ValueTask<T>> find, Func<CancellationToken, ValueTask<T>> make) => cluster.PatientlyAsync(async patience =>
+    {
+        try
+        {
+            return await find(patience).ConfigureAwait(false);
+        }
+        catch (NatsJSApiException absent) when (absent.Error.Code == 404)
+        {
+            return await make(patience).ConfigureAwait(false);
+        }
+    });
+
+    private async Task BeatAsync()
+    {
+        using var timer = new PeriodicTimer(BeatInterval);
+        while (await timer.WaitForNextTickAsync(cluster.Closing).ConfigureAwait(false))
+            await _records.RefreshAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private async Task WatchLeaseAsync()
+    {
+        using var timer = new PeriodicTimer(LeaseCheck);
+        for (bool was = true; await timer.WaitForNextTickAsync(cluster.Closing).ConfigureAwait(false);)
+        {
+            if (was == IsInTouch)
+                continue;
+            TouchChanged(Options.Logger, (was = !was) ? "in touch again with" : "refusing all requests, as it is cut off from");
+            TellOfLostTouch();
+        }
+    }
+}

@@ -1,0 +1,66 @@
+using System.Collections.Immutable;
+
+namespace Varve.Server.Nats;
+
+/// <summary>Hubs whose data is in a NATS JetStream cluster, so that any number of nodes can serve it.</summary>
+public static class NatsHub
+{
+    /// <summary>Opens a node. Its folder is a cache, which may be wiped whenever the node is stopped.</summary>
+    /// <exception cref="HubException">The cluster cannot be reached, or refuses.</exception>
+    public static async Task<Hub> OpenAsync(string folder, ClusterOptions cluster, HubOptions? options = null, CancellationToken cancellation = default)
+    {
+        if (File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile)) && !File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile)))
+            throw new VarveException($"'{folder}' holds a hub of its own, which the cluster would not serve. Move that into the cluster with 'varve hub move', or choose another folder.");
+        return await ConnectAsync(folder, cluster, options, cancellation).ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Copies the accounts and databases of the embedded hub in a folder into a cluster, and gives how many databases there were. The hub must be
+    /// stopped. Its files are kept, and marked as moved. A move that was interrupted can be run again.
+    /// </summary>
+    public static async Task<int> MoveAsync(string folder, ClusterOptions cluster, CancellationToken cancellation = default)
+    {
+        if (!File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile)) || File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile)))
+            throw new VarveException($"There is no hub in '{folder}', or it has already moved.");
+        Hub from = await Hub.OpenAsync(folder, null, cancellation).ConfigureAwait(false);
+        await using (from.ConfigureAwait(false))
+        {
+            from.Claim();
+            Hub to = await ConnectAsync(folder, cluster, null, cancellation).ConfigureAwait(false);
+            await using (to.ConfigureAwait(false))
+            {
+                int moved = await CopyAsync(from, to, cancellation).ConfigureAwait(false);
+                await File.WriteAllTextAsync(Path.Combine(folder, EmbeddedBackend.MovedFile), $"{cluster}\n", cancellation).ConfigureAwait(false);
+                return moved;
+            }
+        }
+    }
+
+    private static async Task<Hub> ConnectAsync(string folder, ClusterOptions cluster, HubOptions? options, CancellationToken cancellation) =>
+        await Hub.StartAsync(new NatsBackend(folder, options ?? new HubOptions(), await Cluster.ConnectAsync(cluster, cancellation).ConfigureAwait(false)), cancellation).ConfigureAwait(false);
+
+    private static async Task<int> CopyAsync(Hub from, Hub to, CancellationToken cancellation)
+    {
+        // Two people with one name must not become one.
+        ImmutableDictionary<string, StoredRecord> there = to.Registry.Stored.ToImmutableDictionary(record => record.Key);
+        List<StoredRecord> accounts = [.. from.Registry.Stored.Where(record => !record.Key.StartsWith("db/", StringComparison.Ordinal))];
+        if (accounts.Find(record => there.GetValueOrDefault(record.Key, record).Json != record.Json) is { } clash)
+            throw new HubException(409, $"The cluster already has a different '{clash.Key}', so nothing was moved. Move a hub into a cluster before that is used.");
+        foreach (StoredRecord record in accounts.Where(record => !there.ContainsKey(record.Key)))
+            _ = await to.Backend.TryReplaceAsync(new StoredRecord(record.Key, null), record.Json).ConfigureAwait(false) ? 0 : throw new HubException(409, $"'{record.Key}' was made in the cluster during the move.");
+
+        List<DatabaseRecord> databases = [.. from.Registry.All<DatabaseRecord>().Select(each => each.Record)];
+        foreach (DatabaseRecord database in databases)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            string key = DatabaseRecord.KeyOf(database.Owner, database.Uid);
+            DatabaseRecord placed = to.Registry.Find<DatabaseRecord>(key) ?? to.Backend.Placed(database);
+            HostedReplica source = await from.Backend.OpenAsync(database).ConfigureAwait(false);
+            await using (source.ConfigureAwait(false))
+                await new ChainPublisher(await ((NatsBackend)to.Backend).StreamOfAsync(placed).ConfigureAwait(false), source.Database).PublishAllAsync().ConfigureAwait(false);
+            await to.Registry.ChangeAsync<DatabaseRecord>(key, _ => placed with { Grants = database.Grants }).ConfigureAwait(false);
+        }
+
+        return databases.Count;
+    }
+}
