@@ -24,6 +24,7 @@ internal sealed class Coercion(ApiSchema schema)
             where value is not null
             select ((object?)field.Name, In(value, field.Type, frame))),
         (_, EnumType values) => _types[values.Name][(string)literal.Value!] is var member && member.Value is { } held ? Data.From(held) : member.Name,
+        (IntValueNode or FloatValueNode, ScalarType { Name: "Decimal" }) => Parsed(_types["Decimal"].Parser is null ? Exact((string)literal.Value!) : Plain(literal), "Decimal", frame),
         _ => Parsed(Plain(literal), type.NamedType().Name, frame),
     };
 
@@ -51,11 +52,16 @@ internal sealed class Coercion(ApiSchema schema)
 
     private static object? Plain(IValueNode literal) => literal switch
     {
-        IntValueNode or FloatValueNode => Data.From(Value.ParseJson((string)literal.Value!)),
+        FloatValueNode number when !double.IsFinite(double.Parse(number.Value, CultureInfo.InvariantCulture)) => throw OutOfRange(number.Value, "Float"),
+        IntValueNode or FloatValueNode => Fitted(literal.Value, "A number", text => Data.From(Value.ParseJson((string)text!))),
         ListValueNode list => ItemList.Of(list.Items.Select(Plain)),
         ObjectValueNode fields => new ItemMap(fields.Fields.Select(field => ((object?)field.Name.Value, Plain(field.Value)))),
         _ => literal.Value,
     };
+
+    private static decimal Exact(string number) => decimal.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact) ? exact : throw OutOfRange(number, "Decimal");
+
+    private static ApiException OutOfRange(string number, string type) => new($"{type} cannot hold {(number.Length > 40 ? $"{number[..40]}…" : number)}.");
 
     private static string? NameOf(object? value, ApiType type) => value is null ? null
         : (type.Fields.Find(member => member.Value is { } held && Equality.Same(Data.From(held), value))
@@ -88,7 +94,8 @@ internal sealed class Coercion(ApiSchema schema)
         : Fitted(given, type, value => type switch
         {
             "ID" => Pipelines.Words.Of(value),
-            "Float" => Numbers.ToDouble(value),
+            "Int" => (long)(int)Numbers.ToInteger(value),
+            "Float" => Finite(value),
             "Long" => Numbers.Narrowed(Numbers.ToInteger(value)),
             "Decimal" => Conversion.To<decimal>(value),
             "Date" => Conversion.To<DateOnly>(value),
@@ -105,11 +112,14 @@ internal sealed class Coercion(ApiSchema schema)
             "String" or "ID" => Words(content),
             "Boolean" => (bool)content,
             "Int" => checked((int)Numbers.ToInteger(content is double whole && double.IsInteger(whole) ? (long)whole : Amount(content))),
-            "Float" => Numbers.ToDouble(Amount(content)) is var number && double.IsFinite(number) ? number : throw new OverflowException(),
+            "Float" => Finite(Amount(content)),
+            "Long" when content is Quantity quantity => JsonElement.Parse(Json.Write(Numbers.AmountOf(quantity))),
             _ => JsonElement.Parse(
                 content is decimal exact && type != "JSON" ? exact.ToString(CultureInfo.InvariantCulture)
                 : Json.Write(type != "JSON" && content is Timestamp or DateTime or DateTimeOffset or DateOnly or Guid or EnumValue ? Words(content) : content, frame.Budget)),
         });
+
+    private static double Finite(object? value) => Numbers.ToDouble(value) is var number && double.IsFinite(number) ? number : throw new OverflowException();
 
     private static object? Amount(object value) => value is Quantity quantity ? Numbers.AmountOf(quantity) : value;
 }

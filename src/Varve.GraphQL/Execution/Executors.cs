@@ -48,6 +48,8 @@ internal static class Executors
 
         public override void OnBeforeCompleteType(ITypeCompletionContext completionContext, TypeSystemConfiguration configuration)
         {
+            if (configuration is ObjectTypeConfiguration { Name: ['_', '_', ..] } introspection)
+                introspection.Fields.Where(field => !field.Name.StartsWith("__", StringComparison.Ordinal)).ToList().ForEach(ResponseSize.Meter);
             if (schema.Types.Find(each => each.Name == configuration.Name) is not { } type)
                 return;
             if (configuration is InterfaceTypeConfiguration shared)

@@ -21,14 +21,15 @@ internal sealed class FieldBinding(ApiSchema schema, ApiType type, ApiField fiel
     {
         var parent = context.Parent<object?>() as Resolved;
         if (parent is null && type.Name == schema.Subscription)
-            return context.GetEventMessage<object>() is var message && message is IError error ? throw new GraphQLException(error) : Guarded(((Resolved)message).Frame, frame => coercion.Out(((Resolved)message).Value, context.Selection.Type, frame));
+            return context.GetEventMessage<object>() is var message && message is IError error ? throw new GraphQLException(error) : Guarded(((Resolved)message).Frame, frame => Out(((Resolved)message).Value, context, frame));
         return Guarded(parent?.Frame ?? (Frame)context.ContextData[FrameKey]!, frame =>
         {
             ItemMap arguments = ArgumentsOf(context, frame);
-            if (type.Name == schema.Query && frame.Operation.Lane is null && arguments.GetValueOrDefault(AsOf) is string moment)
-                frame = frame.AsOf(moment);
-            object? result = resolve(new FieldCall(frame, parent?.Value ?? frame.Graph, type.Name, field.Name, arguments));
-            return coercion.Out(parent is null && type.Name == schema.Mutation ? Granted(result, frame) : result, context.Selection.Type, frame);
+            if (type.Name == schema.Query && arguments.GetValueOrDefault(AsOf) is string moment)
+                frame = frame.Operation.Lane is null ? frame.AsOf(moment) : throw new ApiException("A mutation reads its own transaction, so it cannot take 'asOf'. Send that as a query.");
+            bool mutates = type.Name == schema.Mutation;
+            object? result = resolve(new FieldCall(frame, parent?.Value ?? frame.Graph, type.Name, field.Name, arguments) { Declared = field.Arguments, Unset = mutates ? UnsetIn(context) : [] });
+            return Out(parent is null && mutates ? Granted(result, frame) : result, context, frame);
         });
     }
 
@@ -44,6 +45,26 @@ internal sealed class FieldBinding(ApiSchema schema, ApiType type, ApiField fiel
         : result;
 
     private static bool IsWish(object? value) => value is Wish or WishStep or EntityType or NamedType || WishReader.IsTriple(value) || WishReader.IsFan(value) || (value is ItemList list && list.Any(IsWish));
+
+    private static List<(string Path, string Variable)> UnsetIn(IResolverContext context)
+    {
+        return [.. context.Selection.SyntaxNodes[0].Node.Arguments.SelectMany(argument => Under(argument.Name.Value, argument.Value))];
+
+        IEnumerable<(string, string)> Under(string path, IValueNode literal) => literal switch
+        {
+            VariableNode variable when Substituted(variable, context) is null => [(path, variable.Name.Value)],
+            ListValueNode list => list.Items.SelectMany(item => Under(path, item)),
+            ObjectValueNode fields => fields.Fields.SelectMany(each => Under($"{path}.{each.Name.Value}", each.Value)),
+            _ => [],
+        };
+    }
+
+    private object? Out(object? value, IResolverContext context, Frame frame)
+    {
+        object? sent = coercion.Out(value, context.Selection.Type, frame);
+        ResponseSize.Charge(sent, context, frame.Budget);
+        return sent;
+    }
 
     private object? Guarded(Frame frame, Func<Frame, object?> work)
     {
@@ -81,7 +102,7 @@ internal sealed class FieldBinding(ApiSchema schema, ApiType type, ApiField fiel
         Graph after = database.Graph.At(commit.After);
         foreach (object parent in field.Resolver is { TakesWholeCommits: true } ? [last.Item2] : (IEnumerable<object>)last.Item2)
         {
-            foreach (object message in Heard(new FieldCall(Fresh(), parent, type.Name, field.Name, arguments)))
+            foreach (object message in Heard(new FieldCall(Fresh(), parent, type.Name, field.Name, arguments) { Declared = field.Arguments }))
                 yield return message as IError ?? (object)new Resolved(message, Fresh());
         }
 

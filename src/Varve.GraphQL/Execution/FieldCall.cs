@@ -34,6 +34,12 @@ public sealed class FieldCall
 
     internal Frame Frame { get; }
 
+    /// <summary>Every argument that the field has, given or not.</summary>
+    internal IReadOnlyList<ApiField> Declared { get; init; } = [];
+
+    /// <summary>For a mutation, the variables that were not given, each with the place that was left out for it, such as <c>input.filter.id</c>.</summary>
+    internal IReadOnlyList<(string Path, string Variable)> Unset { get; init; } = [];
+
     /// <summary>An argument as a type of the program's, or that type's default if it is absent or null.</summary>
     public T? Argument<T>(string name) => Arguments.GetValueOrDefault(name) is { } value ? Conversion.To<T>(value) : default;
 

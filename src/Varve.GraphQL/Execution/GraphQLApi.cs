@@ -35,16 +35,26 @@ public sealed class GraphQLApi
     public async Task<string> ExecuteAsync(string query, object? variables = null, CancellationToken cancellation = default)
     {
         byte[] body = Encoding.UTF8.GetBytes(Json.Write(ItemMap.Of(("query", query), ("variables", variables))));
-        Outcome outcome = (await ExecuteAsync(body, RequestFlags.AllowQuery | RequestFlags.AllowMutation, "", mostRequests: 1, comment => comment, cancellation).ConfigureAwait(false))[0];
+        Outcome outcome = (await ExecuteAsync(body, RequestFlags.AllowQuery | RequestFlags.AllowMutation, "", mostRequests: 1, comment => comment, begun: null, cancellation).ConfigureAwait(false))[0];
         await using (outcome.Result.ConfigureAwait(false))
-            return Outcome.Json((OperationResult)outcome.Result);
+            return outcome.Json();
     }
 
     /// <summary>The SDL that callers see now, which has no resolvers.</summary>
     public async Task<string> GetSchemaAsync() => (await Current().Executor.ConfigureAwait(false)).Schema.ToString()!;
 
-    /// <summary>Runs each request of a body, in order. What is not allowed gets the status that <paramref name="allowed"/> implies, and the reason given.</summary>
-    internal async Task<Outcome[]> ExecuteAsync(ReadOnlyMemory<byte> body, RequestFlags allowed, string whyNoMutation, int mostRequests, Func<string, string> signed, CancellationToken cancellation)
+    /// <summary>Logs why the schema cannot be served, and gives what a caller is told.</summary>
+    internal string Unavailable(VarveException error)
+    {
+        Resolution.Failed(Options.Logger ?? Database.Options.Logger, "Building the schema", error);
+        return "The database's GraphQL schema is not valid. The server's log says why.";
+    }
+
+    /// <summary>
+    /// Runs each request of a body, in order. What is not allowed gets the status that <paramref name="allowed"/> implies, and the reason given.
+    /// <paramref name="begun"/> hears of each just before it runs, when a query already has its snapshot.
+    /// </summary>
+    internal async Task<Outcome[]> ExecuteAsync(ReadOnlyMemory<byte> body, RequestFlags allowed, string whyNoMutation, int mostRequests, Func<string, string> signed, Action<OperationType>? begun, CancellationToken cancellation)
     {
         IRequestExecutor executor;
         GraphQLRequest[] requests;
@@ -55,8 +65,7 @@ public sealed class GraphQLApi
         }
         catch (VarveException error) when (error is not DatabaseFileException)
         {
-            Resolution.Failed(Options.Logger ?? Database.Options.Logger, "Building the schema", error);
-            return [Outcome.Refused(Verdict.Unavailable, "The database's GraphQL schema is not valid. The server's log says why.")];
+            return [Outcome.Refused(Verdict.Unavailable, Unavailable(error))];
         }
         catch (Exception error) when (error is SyntaxException or InvalidGraphQLRequestException or JsonException or ArgumentException or InvalidOperationException or FormatException or Utf8EncodingException)
         {
@@ -68,26 +77,28 @@ public sealed class GraphQLApi
         var outcomes = new Outcome[requests.Length];
         for (int i = 0; i < requests.Length; i++)
         {
-            outcomes[i] = Requests.Check(requests[i], allowed, whyNoMutation, Options, out OperationType operation) ?? await RunAsync(executor, requests[i], operation, signed, cancellation).ConfigureAwait(false);
+            outcomes[i] = Requests.Check(requests[i], allowed, whyNoMutation, Options, out OperationType operation) ?? await RunAsync(executor, requests[i], operation, signed, begun, cancellation).ConfigureAwait(false);
             outcomes[i].Result.RegisterForCleanup(requests[i].Dispose);
         }
 
         return outcomes;
     }
 
-    private async Task<Outcome> RunAsync(IRequestExecutor executor, GraphQLRequest request, OperationType kind, Func<string, string> signed, CancellationToken cancellation)
+    private async Task<Outcome> RunAsync(IRequestExecutor executor, GraphQLRequest request, OperationType kind, Func<string, string> signed, Action<OperationType>? begun, CancellationToken cancellation)
     {
         IExecutionResult? result = null;
         Operation? operation = null;
+        ReadOnlyMemory<byte>? written = null;
         try
         {
-            if (kind != OperationType.Mutation)
-                result = await Start(Current().Graph, null).ConfigureAwait(false);
+            Graph? snapshot = kind == OperationType.Mutation ? null : Current().Graph;
+            begun?.Invoke(kind);
+            if (snapshot is not null)
+                Finish(await Start(snapshot, null).ConfigureAwait(false));
             else
                 await Database.TransactAsync(signed("A GraphQL mutation"), Mutate, cancellation).ConfigureAwait(false);
-            if (operation?.Refusal is null)
-                return new Outcome(result!, result is OperationResult { Data: null } ? Verdict.Invalid : Verdict.Answered);
-            throw new Abandoned();
+            return result is IResponseStream events ? new Outcome(ResponseSize.Capped(events, Options), Verdict.Answered)
+                : new Outcome(result!, result is OperationResult { Data: null } ? Verdict.Invalid : Verdict.Answered) { Written = written };
         }
         catch (Exception error) when (error is Abandoned or VarveException)
         {
@@ -109,8 +120,18 @@ public sealed class GraphQLApi
         void Mutate()
         {
             using var lane = new TransactionLane();
-            result = lane.Serve(Start(Database.Graph, lane));
-            if (result is not OperationResult { Errors: null or [] } || operation!.Refusal is not null)
+            Finish(lane.Serve(Start(Database.Graph, lane)));
+            if (result is not OperationResult { Errors: null or [] })
+                throw new Abandoned();
+        }
+
+        // A mutation's response is written before it commits, so one that is too large stores nothing.
+        void Finish(IExecutionResult finished)
+        {
+            result = finished;
+            if (operation!.Refusal is null && finished is OperationResult whole && (written = ResponseSize.Written(whole, Options)) is null)
+                operation.Refusal = ResponseSize.Excess(Options);
+            if (operation.Refusal is not null)
                 throw new Abandoned();
         }
     }

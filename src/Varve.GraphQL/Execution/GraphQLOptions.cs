@@ -17,10 +17,10 @@ public sealed record GraphQLOptions
     /// <summary>How deep a query's fields may nest. The default is 12.</summary>
     public int MostDepth { get; init; } = 12;
 
-    /// <summary>How many fields a query may have, with its fragments written out. The default is 2,000.</summary>
+    /// <summary>How many fields a query may have, with its fragments written out; and how many definitions, spreads, variables and directives together. The default is 2,000.</summary>
     public int MostFields { get; init; } = 2000;
 
-    /// <summary>How many values a request may resolve and atoms it may look at, with eight characters counting as one. The default is two million.</summary>
+    /// <summary>How many fields a request may select, values it may resolve and atoms it may look at, with eight characters counting as one. The default is two million. A response may have 16 bytes for each.</summary>
     public long MostCost { get; init; } = 2_000_000;
 
     /// <summary>How many objects a list of the generated API may have. The default is 1,000.</summary>

@@ -24,14 +24,23 @@ internal sealed record Outcome(IExecutionResult Result, Verdict Verdict)
 {
     public static OperationResult Error(string message) => OperationResult.FromError(ErrorBuilder.New().SetMessage(message).Build());
 
-    public static string Json(OperationResult result)
+    /// <summary>The result as JSON, if it has been written already.</summary>
+    public ReadOnlyMemory<byte>? Written { get; init; }
+
+    public static ReadOnlyMemory<byte> BytesOf(OperationResult result)
     {
         var json = new System.Buffers.ArrayBufferWriter<byte>();
         HotChocolate.Transport.Formatters.JsonResultFormatter.Default.Format(result, json);
-        return System.Text.Encoding.UTF8.GetString(json.WrittenSpan);
+        return json.WrittenMemory;
     }
 
+    public static string Json(OperationResult result) => System.Text.Encoding.UTF8.GetString(BytesOf(result).Span);
+
     public static Outcome Refused(Verdict verdict, string message) => new(Error(message), verdict);
+
+    public ReadOnlyMemory<byte> Bytes() => Written ?? BytesOf((OperationResult)Result);
+
+    public string Json() => System.Text.Encoding.UTF8.GetString(Bytes().Span);
 }
 
 /// <summary>Reads requests, and refuses those that are not to be run.</summary>

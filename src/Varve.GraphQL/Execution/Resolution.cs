@@ -28,9 +28,9 @@ internal static partial class Resolution
         _ => WithArguments(call).Apply(resolver.Pipeline!, Data.From(call.Parent)),
     };
 
-    public static Evaluation WithArguments(FieldCall call) => call.Arguments.Entries.Aggregate(
+    public static Evaluation WithArguments(FieldCall call) => call.Declared.Aggregate(
         call.Frame.Evaluation.With("args", call.Arguments).With("type", call.TypeName).With("field", call.FieldName),
-        (evaluation, argument) => evaluation.With((string)argument.Key!, argument.Value));
+        (evaluation, argument) => evaluation.With(argument.Name, call.Arguments.GetValueOrDefault(argument.Name)));
 
     /// <summary>What a caller is told of a failure. One that is not meant for callers is logged.</summary>
     public static string Tell(Exception error, Operation operation, string where)

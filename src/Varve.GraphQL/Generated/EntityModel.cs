@@ -74,7 +74,17 @@ internal sealed record FieldModel(string Name, FieldShape Shape, EntityModel? Fa
         ["Enum", var kind] => new EnumValue(Unquoted(kind), (string)given),
         ["QuantityInt" or "QuantityFloat", var unit] => Numbers.In(Unquoted(unit), given),
         ["Guid"] => Guid.TryParse((string)given, out Guid id) ? id : throw new ApiException($"'{Name}' needs a Guid."),
+        ["Bytes"] => ((given as ItemMap)?.GetValueOrDefault("$bytes") ?? given) is string text && System.Buffers.Text.Base64.IsValid(text) ? Convert.FromBase64String(text)
+            : given as byte[] ?? throw new ApiException($"'{Name}' needs base64 text."),
         _ => given,
+    };
+
+    /// <summary>What turns a stored value into the text that callers see; null if it is not shown as text, or is text already.</summary>
+    public Op? AsText => Shape.Stored.Split('.', 2) switch
+    {
+        ["Enum", var kind] => Ops.ToText | Ops.Skip[new EnumValue(Unquoted(kind), "").ToString().EnumerateRunes().Count()],
+        ["Guid"] => Ops.ToText,
+        _ => null,
     };
 
     private static string Unquoted(string name) => Tokens.Whole(name, tokens => tokens.Name());

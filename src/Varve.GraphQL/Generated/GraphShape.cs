@@ -12,12 +12,18 @@ namespace Varve.GraphQL;
 internal sealed record FieldShape(EntityType Owner, RelationType Relation, EntityType? Target, string Stored, Cardinality Cardinality)
 {
     public bool IsList => Cardinality is Cardinality.Set or Cardinality.List;
+
+    /// <summary>Whether the data model gives its cardinality, which is otherwise a guess.</summary>
+    public bool IsModelled { get; init; }
+
+    /// <summary>For values, whether the relation may lead to atoms as well.</summary>
+    public bool IsMixed { get; init; }
 }
 
 /// <summary>All that the generated schema depends on: the data model, and the blueprint for what that leaves open.</summary>
 internal sealed record GraphShape(EntityType[] Types, FieldShape[] Fields)
 {
-    private const int EdgesSampled = 256;
+    private const int Sampled = 256;
 
     public static GraphShape Of(Graph graph)
     {
@@ -41,8 +47,8 @@ internal sealed record GraphShape(EntityType[] Types, FieldShape[] Fields)
         Cardinality cardinality = rule.Cardinality == Cardinality.One && (members.Count > 1 || rule.Type.Accepts(Value.Null)) ? Cardinality.Optional : rule.Cardinality;
         string[] values = [.. members.Where(member => member is not DataType.Atoms { Type: not AttributeType }).SelectMany(NamesOf)];
         bool isWide = new Value[] { int.MaxValue + 1L, int.MinValue - 1L, long.MaxValue }.Any(rule.Type.Accepts) && HasRange(rule.Type);
-        return members.OfType<DataType.Atoms>().Select(atoms => atoms.Type).OfType<EntityType>().Distinct().Select(target => new FieldShape(owner, rule.Field, target, "", cardinality))
-            .Concat(values is [] ? [] : [new FieldShape(owner, rule.Field, null, Joined(graph, owner, rule.Field, values, isWide), cardinality)]);
+        return members.OfType<DataType.Atoms>().Select(atoms => atoms.Type).OfType<EntityType>().Distinct().Select(target => new FieldShape(owner, rule.Field, target, "", cardinality) { IsModelled = true })
+            .Concat(values is [] ? [] : [new FieldShape(owner, rule.Field, null, Joined(graph, owner, rule.Field, values, isWide), cardinality) { IsModelled = true, IsMixed = members.Exists(member => member is DataType.Atoms { Type: not AttributeType }) }]);
 
         static bool HasRange(DataType type) => type is DataType.Range { Most: not null } || (type is DataType.Intersection both && (HasRange(both.Left) || HasRange(both.Right)));
     }
@@ -50,16 +56,23 @@ internal sealed record GraphShape(EntityType[] Types, FieldShape[] Fields)
     private static IEnumerable<FieldShape> Observed(Graph graph, EntityType owner, RelationType relation, AtomType[] targets, IReadOnlyList<BlueprintEntry> blueprint)
     {
         string[] values = [.. targets.SelectMany(target => target is AttributeType attribute ? MembersOf(attribute.DataType).SelectMany(NamesOf) : target == AtomType.ValueNode ? ["Any"] : [])];
+        bool isMixed = targets.Any(target => target is not AttributeType && target != AtomType.ValueNode);
         bool isShared = blueprint.Any(entry => entry.Type == relation && entry.Source is not null && (entry.Source != owner || entry.Target is not AttributeType));
         return targets.OfType<EntityType>().Select(target => new FieldShape(owner, relation, target, "", Cardinality.Set))
-            .Concat(values is [] ? [] : [new FieldShape(owner, relation, null, Joined(graph, owner, relation, values, false), HasSeveral(graph, owner, relation, isShared) ? Cardinality.List : Cardinality.Optional)]);
+            .Concat(values is [] ? [] : [new FieldShape(owner, relation, null, Joined(graph, owner, relation, values, false), HasSeveral(graph, owner, relation, isShared) ? Cardinality.List : Cardinality.Optional) { IsMixed = isMixed }]);
     }
 
     // The blueprint has no cardinality. A lone value is stored as a field and several as edges, so edges show a list.
+    // Where other types have edges too, a few edges or a few owners may settle it. If neither does, a list can show either.
     private static bool HasSeveral(Graph graph, EntityType owner, RelationType relation, bool isShared) =>
         graph.Read(slice => Header.Find(slice.Reader, relation.Members) is not null)
-        && (!isShared || new Verb(new Binding(graph.Database, relation.Members, graph.Past)).Take(EdgesSampled)
-            .Any(edge => graph.Read(slice => slice.Has(owner.Members, new Subject(edge.Source)) && slice.ValueOf(new Uid(edge.Target)) is not null)));
+        && (!isShared
+            || (Sample(new Verb(new Binding(graph.Database, relation.Members, graph.Past)), edge => graph.Read(slice => slice.Has(owner.Members, new Subject(edge.Source)) && slice.ValueOf(slice.UidAt(edge.Target)) is not null))
+                ?? Sample(graph.All(owner), atom => graph.Read(slice => slice.Relations(atom.Uid, relation, outgoing: true).Exists(link => !link.IsField && slice.ValueOf(link.Target) is not null)))
+                ?? true));
+
+    /// <summary>Whether any passes a test; null if the first few do not, and there are more.</summary>
+    private static bool? Sample<T>(IEnumerable<T> items, Func<T, bool> test) => items.Index().Select(each => each.Index == Sampled ? null : (bool?)test(each.Item)).FirstOrDefault(answer => answer != false, false);
 
     private static IEnumerable<DataType> MembersOf(DataType type) => type switch
     {
@@ -79,9 +92,32 @@ internal sealed record GraphShape(EntityType[] Types, FieldShape[] Fields)
     // GraphQL's Int has 32 bits, and is what clients expect; it gives way only to values that need more.
     private static string Joined(Graph graph, EntityType owner, RelationType field, string[] names, bool isWide) => names.Distinct().Order(StringComparer.Ordinal).ToArray() switch
     {
-        ["Int"] => isWide || graph.WhereBetween(owner, field, int.MaxValue + 1L, null).Any() || graph.WhereBetween(owner, field, null, int.MinValue - 1L).Any() ? "Long" : "Int",
+        ["Int"] => isWide || graph.Read(slice => Searches.HomesOf(slice, field).Exists(home => WasEverWide(slice, owner, field, home))) ? "Long" : "Int",
         [var only] => only,
         ["Float", "Int"] => "Float",
         _ => "Any",
     };
+
+    // The present's schema serves the past too, so this reads the history of the value index as well. Times lie in it among the numbers.
+    private static bool WasEverWide(Slice slice, EntityType owner, RelationType field, ValueHome home)
+    {
+        ((byte[] numbers, byte[] least), byte[] beyond) = (SecondaryKeys.Around(home.Property.Address, int.MinValue), SecondaryKeys.Around(home.Property.Address, int.MaxValue + 1L).Near);
+        using var rows = new BothTables(slice.Reader, numbers, history: slice.Reader);
+        HashSet<Muid> seen = [];
+        for (bool more = rows.Seek(numbers); more; more = rows.Next())
+        {
+            if (rows.Key.SequenceCompareTo(least) >= 0 && rows.Key.SequenceCompareTo(beyond) < 0 && !rows.Seek(beyond))
+                break;
+            var subject = Muid.Read(rows.Key[^Muid.Size..]);
+            if (seen.Add(subject) && slice.Versions(home.Property, new Subject(subject), slice.View).Exists(IsWide) && IsOwned(slice.UidAt(subject)))
+                return true;
+        }
+
+        return false;
+
+        static bool IsWide(byte[] row) => new Row(row).HasValue && new Row(row).ReadValue(null) is { Kind: ValueKind.Integer } number && (double)number is > int.MaxValue or < int.MinValue;
+
+        bool IsOwned(Uid holder) => home.IsOwn ? slice.TypeOf(holder) == owner
+            : Searches.EverAt(slice, home.OtherField is { } other ? holder.FieldAttribute(other) : holder, outgoing: false).Exists(link => link.Type == field && slice.TypeOf(link.Source) == owner);
+    }
 }

@@ -7,6 +7,9 @@ namespace Varve.GraphQL;
 /// <summary>Filters, orders and pages. A filter becomes a pipeline's type, so it finds its atoms from the indexes as any pipeline does.</summary>
 internal static class Selections
 {
+    /// <summary>What a field of values shows, of all that its relation leads to.</summary>
+    private static readonly Op Shown = ~ValueTypes.Union[ValueTypes.Framed, ValueTypes.Nil];
+
     public static IEnumerable<Atom> Matching(FieldCall call, EntityModel entity, object? filter) =>
         ((IEnumerable<object?>)call.Frame.Evaluation.Apply(All[filter is ItemMap given ? entity.Type & TypeOf(entity, given) : (object)entity.Type], call.Graph)!).Cast<Atom>();
 
@@ -41,8 +44,9 @@ internal static class Selections
         return values;
     }
 
-    private static Op TypeOf(EntityModel entity, ItemMap filter) => Every(filter.Entries.Where(entry => entry.Value is not null).SelectMany(entry => entry.Key switch
+    private static Op TypeOf(EntityModel entity, ItemMap filter) => Every(filter.Entries.SelectMany(entry => entry.Key switch
     {
+        _ when entry.Value is null => entry.Key is "id" || entity.Fields.GetValueOrDefault((string)entry.Key!) is { Far: null, IsList: false, Scalar: "Boolean" } ? throw NullOperand(entry.Key) : [],
         "id" => [Z | UidOf | ContainedIn[new ItemSet(((ItemList)entry.Value!).Select(id => Uid.TryParse((string?)id, out Uid uid) ? uid : (object?)null).Where(uid => uid is not null))]],
         "and" => ((ItemList)entry.Value!).Select(part => TypeOf(entity, (ItemMap)part!)),
         "or" => [ValueTypes.Union.With(((ItemList)entry.Value!).Select(part => TypeOf(entity, (ItemMap)part!)))],
@@ -52,31 +56,44 @@ internal static class Selections
 
     private static IEnumerable<Op> Clauses(FieldModel field, object filter)
     {
-        if (field is { Far: null, IsList: false })
-            return Comparisons(Z | F[field.Relation.Name], field.Stored, filter);
-        Op members = Z | (field.Far is null ? Fs[field.Relation.Name] : (field.IsIncoming ? Ins : Outs)[field.Relation, field.Far.Type]);
-        return !field.IsList ? [members | Any[TestOf(filter)]] : ((ItemMap)filter).Entries.Where(entry => entry.Value is not null).SelectMany(entry => entry.Key switch
+        if (field is { Far: null, IsList: false, Shape.IsMixed: false })
+            return Comparisons(Z | F[field.Relation.Name], field, filter);
+        Op members = Z | (field.Far is null ? Fs[field.Relation.Name] : (field.IsIncoming ? Ins : Outs)[field.Relation, field.Far.Type]), shown = field.Far is null ? members | Filter[Shown] : members;
+        return !field.IsList ? field.Far is null && filter is ItemMap { Count: 0 } ? [] : [Some(filter)] : ((ItemMap)filter).Entries.SelectMany(entry => entry.Key switch
         {
-            "any" => [members | Any[TestOf(entry.Value!)]],
-            "all" => [members | All[TestOf(entry.Value!)]],
-            _ => Comparisons(members | Length, size => size, entry.Value!),
+            _ when entry.Value is null => entry.Key is not "size" && field is { Far: null, Scalar: "Boolean" } ? throw NullOperand(entry.Key) : [],
+            "any" => [Some(entry.Value)],
+            "all" => [shown | All[TestOf(entry.Value)]],
+            _ => Comparisons(shown | Length, null, entry.Value),
         });
 
-        Op TestOf(object part) => field.Far is null ? Every(Comparisons(Z, field.Stored, part)) : TypeOf(field.Far, (ItemMap)part);
+        // The indexes know this form, and would not with a step between.
+        Op Some(object part) => members | Any[field.Shape.IsMixed ? Every([TestOf(part), Shown]) : TestOf(part)];
+
+        Op TestOf(object part) => field.Far is null ? Every(Comparisons(Z, field, part)) : TypeOf(field.Far, (ItemMap)part);
     }
 
-    private static IEnumerable<Op> Comparisons(Op subject, Func<object?, object?> stored, object filter) => filter is not ItemMap given ? [subject | EqualTo[filter]]
-        : given.Entries.Where(entry => entry.Value is not null).SelectMany(IEnumerable<Op> (entry) => entry.Key switch
+    private static IEnumerable<Op> Comparisons(Op subject, FieldModel? field, object filter)
+    {
+        return filter is not ItemMap given ? [subject | EqualTo[filter]] : given.Entries.SelectMany(IEnumerable<Op> (entry) => entry.Key switch
         {
-            "eq" => [EqualTo[stored(entry.Value)]],
-            "in" => [ContainedIn[ItemList.Of(((ItemList)entry.Value!).Select(stored))]],
-            "lt" => [LessThan[stored(entry.Value)]],
-            "le" => [LessThanOrEqual[stored(entry.Value)]],
-            "gt" => [GreaterThan[stored(entry.Value)]],
-            "ge" => [GreaterThanOrEqual[stored(entry.Value)]],
-            "between" => [GreaterThanOrEqual[stored(((ItemMap)entry.Value!)["min"])], LessThanOrEqual[stored(((ItemMap)entry.Value!)["max"])]],
-            _ => [ToText | Contains[entry.Value]],
+            _ when entry.Value is null => throw NullOperand(entry.Key),
+            "eq" => [EqualTo[Stored(entry.Value)]],
+            "in" => [ContainedIn[ItemList.Of(((ItemList)entry.Value).Select(Stored))]],
+            "lt" => [Bounded(LessThan, entry.Value)],
+            "le" => [Bounded(LessThanOrEqual, entry.Value)],
+            "gt" => [Bounded(GreaterThan, entry.Value)],
+            "ge" => [Bounded(GreaterThanOrEqual, entry.Value)],
+            "between" => [Bounded(GreaterThanOrEqual, ((ItemMap)entry.Value)["min"]), Bounded(LessThanOrEqual, ((ItemMap)entry.Value)["max"])],
+            _ => [(field?.AsText ?? ToText) | Contains[entry.Value]],
         }).Select(test => subject | test);
+
+        object? Stored(object? operand) => field is null ? operand : field.Stored(operand);
+
+        Op Bounded(Op comparison, object? bound) => field?.AsText is { } text ? text | comparison[bound] : comparison[Stored(bound)];
+    }
+
+    private static ApiException NullOperand(object? name) => new($"A filter cannot compare with null, as '{name}' does. Leave it out for no condition, or use 'not' to find what lacks a value.");
 
     private static Op Every(IEnumerable<Op> clauses) => clauses.SelectMany(clause => clause.Is(ValueTypes.Intersection) ? clause.Bound : new ItemList([clause])).ToList() is var all && all is [Op only] ? only : ValueTypes.Intersection.With(all);
 }

@@ -21,8 +21,7 @@ internal static class HttpTransport
         bool isGet = HttpMethods.IsGet(request.Method);
         if (isGet && request.Query.ContainsKey("sdl"))
         {
-            context.Response.ContentType = "text/plain; charset=utf-8";
-            await context.Response.WriteAsync(await admission.Api.GetSchemaAsync().ConfigureAwait(false)).ConfigureAwait(false);
+            await SendSchemaAsync(context, admission.Api).ConfigureAwait(false);
             return;
         }
 
@@ -39,14 +38,28 @@ internal static class HttpTransport
         await (refusal is var (status, reason) ? RefuseAsync(context, status, reason) : AnswerAsync(context, admission, body!.Value, accepted)).ConfigureAwait(false);
     }
 
-    public static Task RefuseAsync(HttpContext context, int status, string reason) => WriteAsync(context, status, PlainJson, [Outcome.Error(reason)], isBatch: false);
+    public static Task RefuseAsync(HttpContext context, int status, string reason) => WriteAsync(context, status, PlainJson, [Outcome.BytesOf(Outcome.Error(reason))], isBatch: false);
+
+    private static async Task SendSchemaAsync(HttpContext context, GraphQLApi api)
+    {
+        try
+        {
+            string sdl = await api.GetSchemaAsync().ConfigureAwait(false);
+            context.Response.ContentType = "text/plain; charset=utf-8";
+            await context.Response.WriteAsync(sdl).ConfigureAwait(false);
+        }
+        catch (VarveException error) when (error is not DatabaseFileException)
+        {
+            await RefuseAsync(context, StatusCodes.Status503ServiceUnavailable, api.Unavailable(error)).ConfigureAwait(false);
+        }
+    }
 
     private static async Task AnswerAsync(HttpContext context, Admission admission, ReadOnlyMemory<byte> body, string[] accepted)
     {
         bool isGet = HttpMethods.IsGet(context.Request.Method), isBatch = body.Span.TrimStart(" \t\r\n"u8) is [(byte)'[', ..];
         RequestFlags allowed = RequestFlags.AllowQuery | (admission.MayWrite && !isGet ? RequestFlags.AllowMutation : 0) | (accepted.Contains(EventStream) && !isBatch ? RequestFlags.AllowSubscription : 0);
         using var over = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, admission.Until);
-        Outcome[] outcomes = await admission.Api.ExecuteAsync(body, allowed, isGet ? "A mutation needs POST." : Admission.ReadOnly, MostBatched, admission.Signed, over.Token).ConfigureAwait(false);
+        Outcome[] outcomes = await admission.Api.ExecuteAsync(body, allowed, isGet ? "A mutation needs POST." : Admission.ReadOnly, MostBatched, admission.Signed, begun: null, over.Token).ConfigureAwait(false);
         try
         {
             string? json = Array.Find(accepted, type => type != EventStream);
@@ -66,7 +79,7 @@ internal static class HttpTransport
                 Verdict.NotAllowed => isGet ? 405 : 403,
                 _ => 503,
             };
-            await WriteAsync(context, status, json ?? PlainJson, [.. outcomes.Select(outcome => (OperationResult)outcome.Result)], isBatch && status == 200).ConfigureAwait(false);
+            await WriteAsync(context, status, json ?? PlainJson, [.. outcomes.Select(outcome => outcome.Bytes())], isBatch && status == 200).ConfigureAwait(false);
         }
         catch (Exception error) when (error is OperationCanceledException or ObjectDisposedException)
         {
@@ -79,20 +92,26 @@ internal static class HttpTransport
         }
     }
 
-    private static async Task WriteAsync(HttpContext context, int status, string type, OperationResult[] results, bool isBatch)
+    private static async Task WriteAsync(HttpContext context, int status, string type, ReadOnlyMemory<byte>[] results, bool isBatch)
     {
-        var json = new ArrayBufferWriter<byte>(1024);
-        foreach ((int i, OperationResult result) in results.Index())
-        {
-            json.Write(!isBatch ? [] : i == 0 ? "["u8 : ","u8);
-            JsonResultFormatter.Default.Format(result, json);
-        }
-
-        json.Write(isBatch ? "]"u8 : []);
-        (context.Response.StatusCode, context.Response.ContentType, context.Response.ContentLength) = (status, $"{type}; charset=utf-8", json.WrittenCount);
+        ReadOnlyMemory<byte> json = isBatch ? Listed(results) : results[0];
+        (context.Response.StatusCode, context.Response.ContentType, context.Response.ContentLength) = (status, $"{type}; charset=utf-8", json.Length);
         if (status == StatusCodes.Status405MethodNotAllowed)
             context.Response.Headers.Allow = HttpMethods.IsGet(context.Request.Method) ? "POST" : "GET, POST";
-        await context.Response.Body.WriteAsync(json.WrittenMemory).ConfigureAwait(false);
+        await context.Response.Body.WriteAsync(json).ConfigureAwait(false);
+    }
+
+    private static ReadOnlyMemory<byte> Listed(ReadOnlyMemory<byte>[] results)
+    {
+        var json = new ArrayBufferWriter<byte>(1024);
+        foreach ((int i, ReadOnlyMemory<byte> result) in results.Index())
+        {
+            json.Write(i == 0 ? "["u8 : ","u8);
+            json.Write(result.Span);
+        }
+
+        json.Write("]"u8);
+        return json.WrittenMemory;
     }
 
     private static string[] Accepted(HttpRequest request) => request.Headers.Accept.Count == 0 ? [PlainJson] :

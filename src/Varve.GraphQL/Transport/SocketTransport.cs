@@ -5,6 +5,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using HotChocolate.Execution;
+using HotChocolate.Language;
 using Microsoft.AspNetCore.Http;
 
 namespace Varve.GraphQL;
@@ -22,6 +23,7 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
     private readonly ConcurrentDictionary<string, CancellationTokenSource> _operations = new();
     private readonly List<Task> _running = [];
     private Admission? _admission;
+    private Task _lastTurn = Task.CompletedTask;
 
     public static async Task HandleAsync(HttpContext context, Func<string?, Task<Admission?>> admit, CancellationToken stopping)
     {
@@ -120,15 +122,48 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
             await Task.Delay(Timeout.Infinite, _over.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    // It is started before the next message is read, so a subscription hears of every mutation that is sent after it.
+    // Operations take turns, so each sees the mutations sent before it and none sent after. A mutation's turn lasts until it
+    // has committed, a subscription's until it listens, and a query's only until it has its snapshot.
     private async Task<(int, string)?> StartAsync(string id, JsonNode? payload)
     {
+        // One that the client has completed no longer has an id, but may still be waiting for its turn.
+        for (_running.RemoveAll(task => task.IsCompleted); _running.Count > 2 * MostOperations; _running.RemoveAll(task => task.IsCompleted))
+            await Task.WhenAny(_running).ConfigureAwait(false);
+
         CancellationTokenSource stop = _operations[id] = CancellationTokenSource.CreateLinkedTokenSource(_over.Token);
-        RequestFlags allowed = RequestFlags.AllowQuery | RequestFlags.AllowSubscription | (_admission!.MayWrite ? RequestFlags.AllowMutation : 0);
-        Outcome[] outcomes = await _admission.Api.ExecuteAsync(Encoding.UTF8.GetBytes(payload?.ToJsonString() ?? ""), allowed, Admission.ReadOnly, mostRequests: 1, _admission.Signed, stop.Token).ConfigureAwait(false);
-        _running.RemoveAll(task => task.IsCompleted);
-        _running.Add(DeliverAsync(id, outcomes[0], stop));
+        TaskCompletionSource turn = new(TaskCreationOptions.RunContinuationsAsynchronously), mutating = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        (Task before, bool mustWait) = (_lastTurn, !_lastTurn.IsCompleted);
+        _lastTurn = turn.Task;
+        _running.Add(Task.Run(OperateAsync));
+
+        // So a pong says that a subscription is listening, unless a mutation is ahead of it.
+        if (!mustWait)
+            await Task.WhenAny(turn.Task, mutating.Task).ConfigureAwait(false);
         return null;
+
+        async Task OperateAsync()
+        {
+            try
+            {
+                await before.ConfigureAwait(false);
+                stop.Token.ThrowIfCancellationRequested();
+                RequestFlags allowed = RequestFlags.AllowQuery | RequestFlags.AllowSubscription | (_admission!.MayWrite ? RequestFlags.AllowMutation : 0);
+                Outcome[] outcomes = await _admission.Api.ExecuteAsync(Encoding.UTF8.GetBytes(payload?.ToJsonString() ?? ""), allowed, Admission.ReadOnly, mostRequests: 1, _admission.Signed, Begun, stop.Token).ConfigureAwait(false);
+                turn.TrySetResult();
+                await DeliverAsync(id, outcomes[0], stop).ConfigureAwait(false);
+            }
+            catch (Exception) when (!stop.IsCancellationRequested)
+            {
+                // The client would otherwise wait for an answer for ever.
+                await _over.CancelAsync().ConfigureAwait(false);
+            }
+            finally
+            {
+                turn.TrySetResult();
+            }
+        }
+
+        void Begun(OperationType kind) => (kind == OperationType.Query ? turn : kind == OperationType.Mutation ? mutating : null)?.TrySetResult();
     }
 
     private async Task DeliverAsync(string id, Outcome outcome, CancellationTokenSource stop)
@@ -143,13 +178,13 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
                         await SendAsync("next", id, Outcome.Json(next)).ConfigureAwait(false);
                 }
             }
-            else if (outcome.Verdict <= Verdict.Failed)
+            else if (outcome.Verdict <= Verdict.Failed && !stop.IsCancellationRequested)
             {
-                await SendAsync("next", id, Outcome.Json((OperationResult)outcome.Result)).ConfigureAwait(false);
+                await SendAsync("next", id, outcome.Json()).ConfigureAwait(false);
             }
 
             if (_operations.TryRemove(KeyValuePair.Create(id, stop)))
-                await (outcome.Verdict <= Verdict.Failed ? SendAsync("complete", id) : SendAsync("error", id, JsonNode.Parse(Outcome.Json((OperationResult)outcome.Result))!["errors"]!.ToJsonString())).ConfigureAwait(false);
+                await (outcome.Verdict <= Verdict.Failed ? SendAsync("complete", id) : SendAsync("error", id, JsonNode.Parse(outcome.Json())!["errors"]!.ToJsonString())).ConfigureAwait(false);
         }
     }
 

@@ -37,17 +37,18 @@ internal static class IndexedSearch
         return clauses.Select(clause => ByUid(graph, clause)).FirstOrDefault(found => found is not null)
             ?? (conditions.Find(condition => condition.Among is not null) is { } exact ? Each(each => exact.Among!.SelectMany(value => graph.Where(each, exact.Field, value)).Distinct()) : null)
             ?? clauses.Select(clause => clause is Op { Name: "Union" } ? ByField(graph, clause, types) : ByNeighbour(graph, clause)).FirstOrDefault(found => found is not null)
-            ?? (conditions is [var first, ..] ? Each(each => Within(graph, each, first, conditions)) : null);
+            ?? (RangeIn(conditions) is { } range ? Each(each => graph.WhereBetween(each, range.Field, range.Least, range.Most)) : null);
 
         IEnumerable<Atom> Each(Func<AtomType, IEnumerable<Atom>> find) => (types ?? AllTypes(graph)).SelectMany(find);
     }
 
+    // A range with two ends is likely to hold less than one that is open.
+    private static Condition? RangeIn(List<Condition> bounds) => bounds.Where(low => low.Least is not null)
+        .Select(low => bounds.Find(high => Closes(high, low)) is { } high ? low with { Most = high.Most } : null).FirstOrDefault(range => range is not null) ?? bounds.FirstOrDefault();
+
     // Two bounds make one range if they are of one kind, and about one value.
-    private static IEnumerable<Atom> Within(Graph graph, AtomType type, Condition first, List<Condition> all)
-    {
-        List<Condition> bounds = all.FindAll(other => other.Field == first.Field && ReferenceEquals(other.OfSome, first.OfSome) && ValueOrder.Compare((other.Least ?? other.Most)!.Value, (first.Least ?? first.Most)!.Value) is not null);
-        return graph.WhereBetween(type, first.Field, bounds.Find(bound => bound.Least is not null)?.Least, bounds.Find(bound => bound.Most is not null)?.Most);
-    }
+    private static bool Closes(Condition high, Condition low) =>
+        high.Most is { } most && high.Field == low.Field && ReferenceEquals(high.OfSome, low.OfSome) && ValueOrder.Compare(most, low.Least!.Value) is not null;
 
     private static IEnumerable<Atom>? ByUid(Graph graph, object? clause) =>
         StepsOf(clause) is [{ Name: "uid", Bound: [] }, { Bound: [var operand] } test] && (test.Is(Ops.EqualTo) ? [operand] : test.Is(Ops.ContainedIn) ? operand as ItemList : (IEnumerable<object?>?)null) is { } uids

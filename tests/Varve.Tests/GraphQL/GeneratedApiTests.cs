@@ -22,7 +22,7 @@ public sealed class GeneratedApiTests : ApiSandbox
     [InlineData("filter: {or: [{seen: true}, {and: [{year: {gt: 2013}}, {year: {le: 2016}}]}]}, order: {asc: title}", "Arrival Her")]
     [InlineData("filter: {or: []}", "")]
     [InlineData("filter: {id: ['nonsense']}", "")]
-    [InlineData("filter: {title: null, year: {eq: null}}", "Arrival Her Untitled")]
+    [InlineData("filter: {title: null, year: {}}", "Arrival Her Untitled")]
     [InlineData("filter: {genres: {any: {eq: 'Sci-fi'}}}", "Arrival")]
     [InlineData("filter: {genres: {all: {eq: 'Drama'}}}", "Her Untitled")]
     [InlineData("filter: {cast: {size: {eq: 1}}}", "Her")]
@@ -36,6 +36,7 @@ public sealed class GeneratedApiTests : ApiSandbox
     [Theory]
     [InlineData("{title: {eq: 'Arrival'}}")]
     [InlineData("{year: {gt: 2015}, not: {seen: true}}")]
+    [InlineData("{title: {gt: ''}, year: {between: {min: 2016, max: 2016}}}")]
     [InlineData("{genres: {any: {eq: 'Sci-fi'}}}")]
     [InlineData("{cast: {any: {name: {eq: 'Jeremy'}}}}")]
     [InlineData("{or: [{id: ['ID']}, {title: {eq: 'None'}}]}")]
@@ -143,6 +144,140 @@ public sealed class GeneratedApiTests : ApiSandbox
         Assert.All(atoms, atom => Assert.Contains(atom.Uid.ToString(), answer));
     });
 
+    [Theory]
+    [InlineData("($id: [ID!])", "{id: $id}", "filter.id' is $id, which was not given")]
+    [InlineData("($t: String)", "{title: {eq: $t, gt: ''}}", "filter.title.eq' is $t")]
+    [InlineData("($t: String)", "{or: [{cast: {any: {name: {eq: $t}}}}]}", "filter.or.cast.any.name.eq' is $t")]
+    [InlineData("($none: String)", "{title: {eq: $none}}", "filter.title.eq' is null")]
+    [InlineData("($f: FilmFilter!)", "$f", "filter.not.year' is null")]
+    [InlineData("", "{id: null}", "filter.id' is null")]
+    [InlineData("", "{and: null}", "filter.and' is null")]
+    [InlineData("", "{cast: {any: null}}", "filter.cast.any' is null")]
+    [InlineData("", "{year: {}}", "filter.year' is empty")]
+    [InlineData("", "{cast: {}}", "filter.cast' is empty")]
+    [InlineData("", "{cast: {all: {}}}", "filter.cast.all' is empty")]
+    [InlineData("", "{cast: {size: {}}}", "filter.cast.size' is empty")]
+    [InlineData("", "{genres: {any: {}}}", "filter.genres.any' is empty")]
+    [InlineData("", "{and: []}", "filter.and' is empty")]
+    [InlineData("", "{or: [{}]}", "filter.or' is empty")]
+    public void An_update_or_a_delete_refuses_a_filter_that_has_lost_a_condition(string variables, string filter, string expected) => Assert.All(
+        [$"deleteFilm(filter: {filter})", $"updateFilm(input: {{filter: {filter}, set: {{year: 1}}}})"],
+        write => Assert.Contains(expected, Error($"mutation{variables} {{ {write} {{ count }} }}", new { none = (string?)null, f = new { not = new { year = (int?)null } } })));
+
+    [Fact]
+    public void Whole_filters_mutate_and_a_query_drops_an_unset_variable_but_refuses_a_null_operand()
+    {
+        Assert.All(["year: {eq: null}", "id: null", "seen: null", "cast: {size: {gt: null}}"], filter => Assert.Contains("cannot compare with null", Error($"{{ queryFilm(filter: {{{filter}}}) {{ id }} }}")));
+        Assert.Equal("{aggregateFilm:{count:3}}", Data("query($t: String) { aggregateFilm(filter: {title: {eq: $t}}) { count } }"));
+        Assert.Equal(
+            "{a:{count:0},b:{count:1},c:{count:1},d:{count:1}}",
+            Data("mutation($f: FilmFilter!) { a: deleteFilm(filter: {or: []}) { count } b: deleteFilm(filter: $f) { count } c: deleteFilm(filter: {cast: {any: {}}}) { count } d: deleteFilm(filter: {}) { count } }", new { f = new { year = new { eq = 2013 } } }));
+    }
+
+    [Fact]
+    public void Every_part_of_a_document_counts_before_it_is_validated()
+    {
+        Assert.Contains("limit of 2,000", Error($"{{ snapshot }} {Many(25_000, i => $"fragment f{i} on Query{{...g{i}}}")}"));
+        Assert.Contains("2,000 fields", Error($"{{ snapshot }} fragment g on Query {{ {Many(900, i => $"a{i}: snapshot")} }} {Many(900, i => $"fragment f{i} on Query{{...g}}")}"));
+        Assert.All(
+            [$"query({Many(3000, i => $"$a{i}: Int")}) {{ snapshot }}", $"{{ snapshot }} {Many(3000, i => $"scalar S{i}")}", $"{{ {Many(1100, i => $"a{i}: snapshot @skip(if: false) @include(if: true)")} }}", $"{{ {Many(1100, _ => "... { ... { snapshot } }")} }}"],
+            query => Assert.Contains("2,000 definitions", Error(query)));
+        Assert.Contains("written out", Error($"{{ {Many(500, i => $"a{i}: queryFilm {{ ...F }}")} }} fragment F on Film {{ cast(filter: {{id: [{Many(3000, _ => "1")}]}}) {{ id }} }}"));
+        Assert.Contains("64 arguments", Error($"{{ {Many(2, _ => $"snapshot({Many(45_000, i => $"a{i}: 1")})")} }}"));
+        Assert.Contains("256 entries", Error($"{{ queryFilm(filter: {{not: {{{Many(257, i => $"a{i}: 1")}}}}}) {{ id }} }}"));
+        Assert.Contains("128 characters", Error($"{{ {new string('a', 129)}: snapshot }}"));
+    }
+
+    [Fact]
+    public void Keys_type_names_introspection_and_bytes_are_held_to_the_cost()
+    {
+        Graph.Add(ET["Actor"], new() { ["name"] = new string('\u0001', 20_000) });
+        Api = new GraphQLApi(Db, new GraphQLOptions { MostCost = 4000 });
+
+        Assert.Contains("limit on cost", Error($"{{ queryFilm {{ cast {{ {Many(1500, i => $"a{i}: __typename")} }} }} }}"));
+        Assert.Contains("limit on cost", Error($"{{ queryFilm {{ {Many(100, i => $"{new string('a', 120)}{i}: year")} }} }}"));
+        Assert.Contains("limit on cost", Error($"{{ __schema {{ types {{ {Many(300, i => $"a{i}: kind")} }} }} }}"));
+        Assert.Contains("65,536 bytes", Error("{ queryActor { name } }"));
+        Assert.Contains("65,536 bytes", Error("mutation { deleteActor(filter: {}) { actor { name } } }"));
+        Assert.Contains("name:'Film'", Data("{ __schema { types { name } } }"));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(300)]
+    public void Each_type_has_its_own_cardinality_however_many_edges_others_have(int plain)
+    {
+        Db.Transact(() =>
+        {
+            Enumerable.Range(0, 300).ToList().ForEach(_ => Graph.Add(ET["A"], new() { ["kw"] = Wish.List("a", "b") }));
+            Enumerable.Range(0, plain).ToList().ForEach(_ => Graph.Add(ET["B"]));
+        });
+        Atom last = Graph.Add(ET["B"], new() { ["kw"] = Wish.List("x", "y") });
+        Graph.Add(ET["C"], new() { ["kw"] = "z" });
+
+        Assert.Equal("{getB:{kw:['x','y']},queryC:[{kw:'z'}]}", Data($"{{ getB(id: '{last.Uid}') {{ kw }} queryC {{ kw }} }}"));
+    }
+
+    [Fact]
+    public void A_modelled_list_takes_its_order_though_its_relations_were_made_without_one()
+    {
+        (Atom amy, Atom jeremy, Atom her) = (Arrival.Outs("cast")[0], Arrival.Outs("cast")[1], Graph.Where(ET["Film"], "title", "Her").Single());
+        Arrival.OutRelations("cast")[0]["role"] = "Louise";
+        Graph.Model = DataModel.Parse("ET.Film { cast: [ET.Actor] }");
+
+        Assert.Equal("{updateFilm:{film:[{cast:[{name:'Jeremy'},{name:'Amy'}]}]}}", Data($"mutation {{ updateFilm(input: {{filter: {{year: {{eq: 2016}}}}, set: {{cast: [{{id: '{jeremy.Uid}'}}, {{id: '{amy.Uid}'}}]}}}}) {{ film {{ cast {{ name }} }} }} }}"));
+        Assert.Equal("Louise", (string)Arrival.OutRelations("cast")[1]["role"]);
+        Assert.Equal("{addActor:{actor:[{castOf:[{cast:[{name:'Amy'},{name:'Joaquin'}]}]}]}}", Data($"mutation {{ addActor(input: {{name: 'Joaquin', castOf: [{{id: '{her.Uid}'}}]}}) {{ actor {{ castOf {{ cast {{ name }} }} }} }} }}"));
+    }
+
+    [Fact]
+    public void A_field_stays_Long_once_it_has_needed_to_be_and_an_Int_takes_only_32_bits()
+    {
+        Atom a = Graph.Add(ET["A"], new() { ["up"] = 1L << 40, ["down"] = -(1L << 40), ["many"] = Wish.List(1, 1L << 40), ["year"] = 1L << 40 });
+        Db.Transact(() => a.Set("up", 1));
+        a.Set("down", 2);
+        a.Set("many", Wish.List(1, 2));
+
+        Assert.Equal("{queryA:[{up:1099511627776,down:-1099511627776,many:[1,1099511627776]}]}", Data("{ queryA(asOf: '-3') { up down many } }"));
+        Assert.Equal("Int", ApiSchema.Generate(Graph)["Film"]["year"].Type);
+        Assert.Contains("Int", Error("mutation { addFilm(input: {year: 2147483648}) { count } }"));
+        Assert.Contains("Int", Error("mutation($y: Int) { addFilm(input: {year: $y}) { count } }", new { y = -2147483649 }));
+    }
+
+    [Fact]
+    public async Task Decimals_quantities_and_bytes_keep_their_values_and_a_number_out_of_range_is_the_callers_error()
+    {
+        Graph.Model = DataModel.Parse("ET.A { price?: Decimal  w?: QuantityInt.kg  b?: Bytes  r?: Float  any?: Any }");
+
+        Assert.Equal("{addA:{a:[{price:12345678901234567.123456789,w:5,b:{$bytes:'AQID'}}]}}", Data("mutation { addA(input: {price: 12345678901234567.123456789, w: 5, b: 'AQID'}) { a { price w b } } }"));
+        Assert.Equal("{aggregateA:{wMin:5,wSum:5}}", Data("{ aggregateA(filter: {b: {eq: 'AQID'}}) { wMin wSum } }"));
+        Outcome[] outcomes = await Api.ExecuteAsync(
+            """{"query":"mutation($p: Decimal, $b: JSON) { addA(input: {price: $p, b: $b}) { a { price b } } }","variables":{"p":12345678901234567.123456789,"b":{"$bytes":"AQID"}}}"""u8.ToArray(),
+            HotChocolate.Execution.RequestFlags.AllowMutation, "", 1, comment => comment, null, Cancellation);
+        Assert.Equal("""{"data":{"addA":{"a":[{"price":12345678901234567.123456789,"b":{"$bytes":"AQID"}}]}}}""", outcomes[0].Json());
+        Assert.All(["r: 1e999", $"r: 1{new string('0', 400)}", "any: [-1e999]", "price: 1e40"], input => Assert.Contains("cannot hold", Error($"mutation {{ addA(input: {{{input}}}) {{ count }} }}")));
+        Assert.Contains("base64", Error("mutation { addA(input: {b: '!'}) { count } }"));
+        Assert.Empty(Logged);
+    }
+
+    [Theory]
+    [InlineData("c: {contains: 'Colour'}", 0)]
+    [InlineData("c: {contains: 'Re'}", 1)]
+    [InlineData("c: {gt: 'A', le: 'Red'}", 1)]
+    [InlineData("c: {between: {min: 'S', max: 'Z'}}", 0)]
+    [InlineData("g: {ge: '0', lt: '1'}", 1)]
+    [InlineData("likes: {size: {eq: 1}}", 1)]
+    [InlineData("likes: {all: {eq: 'pizza'}}", 1)]
+    [InlineData("likes: {any: {eq: 'pizza'}}", 1)]
+    [InlineData("likes: {any: {contains: 'Film'}}", 0)]
+    [InlineData("one: {eq: 'tea'}", 1)]
+    public void A_filter_tests_what_the_field_shows(string filter, int count)
+    {
+        Graph.Add(ET["A"], new() { ["c"] = (Value)new EnumValue("Colour", "Red"), ["g"] = (Value)Guid.Empty, ["likes"] = Wish.Set("pizza", Arrival), ["one"] = "tea" }).Link("one", Arrival);
+
+        Assert.Equal($"{{aggregateA:{{count:{count}}}}}", Data($"{{ aggregateA(filter: {{{filter}}}) {{ count }} }}"));
+    }
+
     [Fact]
     public void Depth_size_pages_and_time_have_limits()
     {
@@ -159,4 +294,6 @@ public sealed class GeneratedApiTests : ApiSandbox
         Api = new GraphQLApi(Db, new GraphQLOptions { MostTime = TimeSpan.Zero });
         Assert.Contains("cost or time", Error("mutation { addActor(input: {name: 'New'}) { count } }"));
     }
+
+    private static string Many(int count, Func<int, string> each) => string.Join(' ', Enumerable.Range(0, count).Select(each));
 }

@@ -78,6 +78,19 @@ public sealed class SchemaFirstTests : ApiSandbox
     }
 
     [Fact]
+    public void An_absent_argument_is_null_to_a_pipeline_and_a_mutation_cannot_read_the_past()
+    {
+        Serve(ApiSchema.Parse("""
+            type Query { d(x: Int): String @resolve(pipeline: "[$x, $args | length] | to_json") }
+            type Mutation { q: Query @resolve(pipeline: "{a: 1}") }
+            """));
+
+        Assert.Equal("{d:'[null,0]',e:'[1,1]'}", Data("{ d e: d(x: 1) }"));
+        Assert.Equal("{q:{d:'[null,0]'}}", Data("mutation { q { d } }"));
+        Assert.Contains("cannot take 'asOf'", Error("mutation { q { d(asOf: '-1') } }"));
+    }
+
+    [Fact]
     public void A_query_reads_one_snapshot_while_others_commit()
     {
         Serve(ApiSchema.Parse("type Query { n: Int @resolve(pipeline: \"db | now | all[ET.Film] | length\")  meanwhile: Int }").Resolve("Query.meanwhile", call =>

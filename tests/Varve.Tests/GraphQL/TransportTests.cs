@@ -112,6 +112,77 @@ public sealed class TransportTests : ApiSandbox
         Assert.Equal("closed 4409", await socket.NextAsync());
     }
 
+    [Theory]
+    [InlineData("query")]
+    [InlineData("mutation")]
+    public async Task A_slow_operation_leaves_its_socket_free_and_ends_when_completed(string kind)
+    {
+        TaskCompletionSource started = new(TaskCreationOptions.RunContinuationsAsynchronously), stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        ApiSchema schema = ApiSchema.Parse("type Query { slow: Int  n: Int } type Mutation { slow: Int }").Resolve("Query.n", _ => 1).Resolve("Query.slow", Slow).Resolve("Mutation.slow", Slow);
+        using GraphQLSocket socket = await GraphQLSocket.ConnectAsync(Serve(new() { Api = new() { Schema = schema } }));
+        await socket.InitialiseAsync();
+        await socket.SubscribeAsync("s", $"{kind} {{ slow }}");
+        await started.Task.WaitAsync(Patience, Cancellation);
+        await socket.SettleAsync();
+        await socket.SubscribeAsync("n", "{ n }");
+        if (kind == "mutation")
+            await socket.SendAsync(new { type = "complete", id = "s" });
+
+        Assert.Equal(("{type:'next',id:'n',payload:{data:{n:1}}}", "{type:'complete',id:'n'}"), (await socket.NextAsync(), await socket.NextAsync()));
+        await socket.SendAsync(new { type = "complete", id = "s" });
+        await stopped.Task.WaitAsync(Patience, Cancellation);
+        await socket.SettleAsync();
+
+        object? Slow(FieldCall call)
+        {
+            started.SetResult();
+            if (call.Cancellation.WaitHandle.WaitOne(2 * Patience))
+                stopped.SetResult();
+            return 0;
+        }
+    }
+
+    [Fact]
+    public async Task Each_operation_on_a_socket_sees_just_the_mutations_sent_before_it()
+    {
+        using GraphQLSocket socket = await GraphQLSocket.ConnectAsync(Serve(new()));
+        await socket.InitialiseAsync();
+        for (int i = 0; i < 20; i++)
+        {
+            await socket.SubscribeAsync($"m{i}", Mutation);
+            await socket.SubscribeAsync($"q{i}", "{ aggregateActor { count } }");
+        }
+
+        List<string> heard = [];
+        while (heard.Count < 80)
+            heard.Add(await socket.NextAsync());
+        Assert.All(Enumerable.Range(0, 20), i => Assert.Contains($"{{type:'next',id:'q{i}',payload:{{data:{{aggregateActor:{{count:{i + 3}}}}}}}}}", heard));
+    }
+
+    [Fact]
+    public async Task An_event_that_is_too_large_is_an_error_and_the_subscription_goes_on()
+    {
+        using GraphQLSocket socket = await GraphQLSocket.ConnectAsync(Serve(new() { Api = new() { MostCost = 4000 } }));
+        await socket.InitialiseAsync();
+        await socket.SubscribeAsync("a", "subscription { onAddActor { name } }");
+        await socket.SettleAsync();
+        Graph.Add(ET["Actor"], new() { ["name"] = new string('\u0001', 20_000) });
+        Graph.Add(ET["Actor"], new() { ["name"] = "Zoe" });
+
+        Assert.Contains("65,536 bytes", await socket.NextAsync());
+        Assert.Contains("name:'Zoe'", await socket.NextAsync());
+    }
+
+    [Fact]
+    public async Task A_stored_schema_that_is_not_valid_is_unavailable_as_SDL_too()
+    {
+        Graph.Root["graphql"] = "type Query { a: Secret }";
+        using HttpResponseMessage response = await Send(new Uri($"{Serve(new())}?sdl"), null);
+
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, response.StatusCode);
+        Assert.Contains("schema is not valid", await response.Content.ReadAsStringAsync(Cancellation));
+    }
+
     [Fact]
     public async Task A_socket_needs_its_token_first_and_a_reader_cannot_mutate_over_it()
     {

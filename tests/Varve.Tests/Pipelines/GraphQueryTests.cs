@@ -48,10 +48,12 @@ public sealed class GraphQueryTests : Kitchen
     [InlineData("ET.Film & ((Z | F.n == 7) | (Z | F.n < 2))", 3)]
     [InlineData("Z | F.n | contained_in[[1, 2]]", 2)]
     [InlineData("ET.Film & (F.n == (3 | add[4]))", 1)]
+    [InlineData("ET.Film & (Z | F.m >= 0) & (Z | F.n >= 7) & (Z | F.n <= 8)", 2)]
+    [InlineData("ET.Film & (Z | F.m < 5000) & (Z | F.n <= 8) & (Z | F.n >= 7)", 2)]
     [InlineData("ET.Cook | ET.Dish", 2)]
     public void A_type_or_a_comparison_costs_what_it_finds(string type, long count)
     {
-        Db.Transact(() => Enumerable.Range(0, 3000).ToList().ForEach(n => Db.Graph.Add(ET["Film"], new() { ["n"] = n })));
+        Db.Transact(() => Enumerable.Range(0, 3000).ToList().ForEach(n => Db.Graph.Add(ET["Film"], new() { ["n"] = n, ["m"] = n })));
 
         Assert.InRange(RowsVisited(() => Assert.Equal(count, Result($"db | now | all[{type}] | length"))), 1, 300);
     }
