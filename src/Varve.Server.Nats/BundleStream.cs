@@ -49,22 +49,43 @@ internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, Func<T
         }).ConfigureAwait(false);
     }
 
-    /// <summary>Hands over the messages after a sequence, as many at a time as are waiting, until it is cancelled or fails.</summary>
+    /// <summary>
+    /// Hands over the messages after a sequence, as many at a time as are waiting, until one may have been missed. The library's ordered consumer
+    /// would do this, but it writes its filter in a way that servers before 2.10 ignore, and they then send every database of the partition.
+    /// </summary>
     public async Task FollowAsync(ulong after, Action<List<Run>> take, CancellationToken cancellation)
     {
-        var start = new NatsJSOrderedConsumerOpts { FilterSubjects = [_prefix + "*"], DeliverPolicy = ConsumerConfigDeliverPolicy.ByStartSequence, OptStartSeq = after + 1, InactiveThreshold = TimeSpan.FromSeconds(30) };
-        var pace = new NatsJSConsumeOpts { MaxBytes = BatchBytes, IdleHeartbeat = TimeSpan.FromSeconds(2), Expires = TimeSpan.FromSeconds(20) };
-        INatsJSConsumer consumer = await stream.CreateOrderedConsumerAsync(start, cancellation).ConfigureAwait(false);
-        (List<Run> waiting, long bytes) = ([], 0);
-        await foreach (INatsJSMsg<byte[]> message in consumer.ConsumeAsync<byte[]>(opts: pace, cancellationToken: cancellation).ConfigureAwait(false))
+        using var trouble = CancellationTokenSource.CreateLinkedTokenSource(cancellation, cluster.Disconnection);
+        var pace = new NatsJSConsumeOpts { MaxBytes = BatchBytes, IdleHeartbeat = TimeSpan.FromSeconds(2), Expires = TimeSpan.FromSeconds(20), NotificationHandler = (notice, _) => Heed(notice) };
+        INatsJSConsumer consumer = await stream.CreateOrUpdateConsumerAsync(ConsumerAfter(after), trouble.Token).ConfigureAwait(false);
+        (List<Run> waiting, long bytes, ulong delivered) = ([], 0, 0);
+        await foreach (INatsJSMsg<byte[]> message in consumer.ConsumeAsync<byte[]>(opts: pace, cancellationToken: trouble.Token).ConfigureAwait(false))
         {
-            waiting.Add(new Run(message.Metadata!.Value.Sequence.Stream, await BundlesInAsync(message.Data ?? []).ConfigureAwait(false)));
-            if ((bytes += waiting[^1].Bundles.Sum(bundle => bundle.Bytes.Length)) < BatchBytes && waiting.Count < BatchMessages && message.Metadata.Value.NumPending > 0)
+            NatsJSMsgMetadata place = message.Subject.StartsWith(_prefix, StringComparison.Ordinal) ? message.Metadata!.Value : throw new HubException(503, "JetStream sent another database's message.");
+            if (place.Sequence.Consumer != ++delivered)
+                return;
+            waiting.Add(new Run(place.Sequence.Stream, await BundlesInAsync(message.Data ?? []).ConfigureAwait(false)));
+            if ((bytes += waiting[^1].Bundles.Sum(bundle => bundle.Bytes.Length)) < BatchBytes && waiting.Count < BatchMessages && place.NumPending > 0)
                 continue;
             take(waiting);
             (waiting, bytes) = ([], 0);
         }
+
+        static Task Heed(INatsJSNotification notice) =>
+            notice is NatsJSTimeoutNotification or NatsJSNoRespondersNotification ? throw new HubException(503, "Its consumer has gone quiet.") : Task.CompletedTask;
     }
+
+    private ConsumerConfig ConsumerAfter(ulong sequence) => new()
+    {
+        Name = $"{Guid.NewGuid():N}",
+        FilterSubject = _prefix + "*",
+        DeliverPolicy = ConsumerConfigDeliverPolicy.ByStartSequence,
+        OptStartSeq = sequence + 1,
+        AckPolicy = ConsumerConfigAckPolicy.None,
+        MemStorage = true,
+        NumReplicas = 1,
+        InactiveThreshold = TimeSpan.FromSeconds(30),
+    };
 
     private string SubjectOf(ChainId chain) => $"{_prefix}{chain.Medallion:x}-{chain.Start.Microseconds:x}";
 

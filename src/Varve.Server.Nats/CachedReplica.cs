@@ -106,13 +106,13 @@ internal sealed partial class CachedReplica : HostedReplica
             {
                 await _stream.FollowAsync(_followed, Take, attempt.Token).ConfigureAwait(false);
             }
-            catch (Exception error) when (!attempt.IsCancellationRequested)
+            catch (Exception error) when (error is not OperationCanceledException)
             {
                 Interrupted(_logger, Database.Uid, error);
             }
             catch (OperationCanceledException)
             {
-                // It was stuck, or is closing.
+                // It was stuck or disconnected, or is closing.
             }
         }
     }

@@ -13,8 +13,13 @@ internal sealed class Cluster : IAsyncDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20), Pause = TimeSpan.FromMilliseconds(200);
 
     private readonly CancellationTokenSource _closing = new();
+    private CancellationTokenSource _connected = new();
 
-    private Cluster(ClusterOptions options, NatsConnection connection) => (Options, Connection, JetStream, Closing) = (options, connection, new NatsJSContext(connection), _closing.Token);
+    private Cluster(ClusterOptions options, NatsConnection connection)
+    {
+        (Options, Connection, JetStream, Closing) = (options, connection, new NatsJSContext(connection), _closing.Token);
+        connection.ConnectionDisconnected += (_, _) => new ValueTask(Interlocked.Exchange(ref _connected, new CancellationTokenSource()).CancelAsync());
+    }
 
     public ClusterOptions Options { get; }
 
@@ -23,6 +28,9 @@ internal sealed class Cluster : IAsyncDisposable
     public NatsJSContext JetStream { get; }
 
     public CancellationToken Closing { get; }
+
+    /// <summary>Cancelled when the present connection ends, and with it whatever was on its way.</summary>
+    public CancellationToken Disconnection => _connected.Token;
 
     public int Replicas => Options.Replicas ?? (string.IsNullOrEmpty(Connection.ServerInfo?.Cluster) ? 1 : 3);
 

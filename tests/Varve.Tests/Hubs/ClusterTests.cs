@@ -51,6 +51,16 @@ public sealed class ClusterTests : HubSandbox
     }
 
     [Fact]
+    public async Task Databases_that_share_a_stream_never_see_each_other()
+    {
+        Node node = await StartAsync(HubKind.Nats);
+        ((HubClient ana, Database notes, _), (_, Database other, _)) = (await PublishAsync(node), await PublishAsync(node, "other"));
+        ana = await ClientAsync(await StartAsync(HubKind.Nats, folder: "fresh"), "ana");
+        Assert.Equal(BundlesOf(notes), BundlesOf((await OpenSharedAsync(ana)).Database));
+        Assert.Equal(BundlesOf(other), BundlesOf((await OpenSharedAsync(ana, "ana/other")).Database));
+    }
+
+    [Fact]
     public async Task A_grant_a_mutation_and_a_revoke_reach_the_other_node()
     {
         (Node first, Node second) = (await StartAsync(HubKind.Nats), await StartAsync(HubKind.Nats, folder: "second"));

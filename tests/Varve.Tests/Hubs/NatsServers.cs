@@ -9,8 +9,7 @@ namespace Varve.Tests;
 /// <summary>A test's own NATS servers on loopback: one, or a cluster.</summary>
 internal sealed class NatsServers : IDisposable
 {
-    private static readonly string? Program = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Append("/usr/sbin")
-        .Select(folder => Path.Combine(folder, "nats-server")).FirstOrDefault(File.Exists);
+    private static readonly string? Program = Programs.Find("nats-server");
 
     // Below the range that the system hands out, so that a port is still free when its server starts again.
     private static int _lastPort = 20_000 + (Environment.ProcessId % 50 * 200);
