@@ -48,12 +48,13 @@ export function graph() {
   const drawing = picture(node => go({ atom: node.id, path: null, older: null, open: (node.mayGrow ? [...opened, node.id] : opened).join(' ') }), uid => go({ atom: uid, path: null }));
   const legend = h('div.chips'), parts = [heading('Graph', legend), h('div.canvas', {}, drawing.element, h('p.hint.quiet', {}, 'Click a node to see more. Drag to move, and scroll to zoom.'))];
 
-  // With nothing chosen, it starts from the first few of the largest type that have relations.
+  // With nothing chosen, it starts from the newest of the largest type, for as many relations as can be read at once.
   async function starts(types, at) {
     const largest = types.filter(type => type.count > 0).sort((a, b) => b.count - a.count)[0];
-    const uids = largest ? (await call('atoms', { at, type: largest.name })).rows.slice(0, 25).map(row => row.uid) : [];
+    const uids = largest ? (await call('atoms', { at, type: largest.name, offset: Math.max(0, largest.count - 20) })).rows.map(row => row.uid) : [];
     const linked = (await Promise.all(uids.map(uid => call('neighbours', { at, uid })))).filter(answer => answer.edges?.length);
-    return linked.length ? linked.slice(0, 7).map(answer => answer.node.uid) : uids.slice(0, 12);
+    let room = innerWidth < 700 ? 6 : 20;
+    return linked.length ? linked.filter(({ edges }) => (room -= edges.length) + edges.length > 0).map(answer => answer.node.uid) : uids.slice(0, 12);
   }
 
   return async ({ types, at }) => {
