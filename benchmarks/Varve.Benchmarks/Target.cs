@@ -30,6 +30,9 @@ internal sealed record Target(string Group, string Workload, string Peer, double
         new("graph", "two-hop-cold-past", "SQLite", null, 1.5),
         new("pipeline", "pipeline", "Varve's LINQ", 0.5, 0.9),
         new("graphql", "graphql", "dictionaries", 0.6, 0.9),
+        new("growth", "memory", "a tenth", 1.5, 1, IsSize: true),
+        new("growth", "load-tenfold", "a tenth", null, 1),
+        new("growth", "scan-tenfold", "a tenth", null, 1),
     ];
 
     public static string Table(IEnumerable<Result> results) => string.Join('\n', results
@@ -40,5 +43,5 @@ internal sealed record Target(string Group, string Workload, string Peer, double
         CultureInfo.InvariantCulture,
         $"{Workload,-17} {Figure(result.Varve),14} {Figure(result.Peer),14} {Peer,-14} {result.Ratio,6:0.00} {Reach,6} {Aim,5}  {(Reach is null ? "" : (IsSize ? result.Ratio <= Reach : result.Ratio >= Reach) ? "met" : "MISSED")}");
 
-    private string Figure(double figure) => IsSize ? string.Create(CultureInfo.InvariantCulture, $"{figure / 1e6:N0} MB") : string.Create(CultureInfo.InvariantCulture, $"{figure:N0}/s");
+    private string Figure(double figure) => IsSize ? string.Create(CultureInfo.InvariantCulture, $"{figure / 1e6:#,0.#} MB") : string.Create(CultureInfo.InvariantCulture, $"{figure:N0}/s");
 }

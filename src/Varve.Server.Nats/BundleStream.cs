@@ -1,37 +1,53 @@
+using System.Globalization;
+using System.Security.Cryptography;
 using System.Text;
 using NATS.Client.JetStream;
 using NATS.Client.JetStream.Models;
 using NATS.Client.ObjectStore;
 using Varve.Bundles;
+using Varve.Storage;
 
 namespace Varve.Server.Nats;
 
 /// <summary>A message of a stream: consecutive bundles of one chain.</summary>
-internal sealed record Run(ulong Sequence, List<Bundle> Bundles);
+internal sealed record Run(StreamPlace Place, List<Bundle> Bundles);
 
 /// <summary>One database's messages in its partition's stream, with a subject for each chain. docs/format.md gives the layout.</summary>
-internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, Func<Task<INatsObjStore>> objects, DatabaseRecord record)
+internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, DatabaseRecord record)
 {
-    public const string ObjectBucket = "varve-large";
-
+    private const string ObjectBucket = "varve-large";
     private const int BatchBytes = 4 << 20, BatchMessages = 1000;
 
     private readonly string _prefix = $"varve.{record.Partition}.{record.Id:N}.";
 
     public int MessageBytes => cluster.MessageBytes;
 
-    public static StreamConfig ConfigOf(int partition, int replicas) =>
-        new($"varve-{partition}", [$"varve.{partition}.>"]) { NumReplicas = replicas, Storage = StreamConfigStorage.File, Discard = StreamConfigDiscard.New };
+    public static async Task<BundleStream> OpenAsync(Cluster cluster, DatabaseRecord record)
+    {
+        var config = new StreamConfig($"varve-{record.Partition}", [$"varve.{record.Partition}.>"]) { NumReplicas = cluster.Replicas, Storage = StreamConfigStorage.File, Discard = StreamConfigDiscard.New };
+        return new BundleStream(cluster, await cluster.FoundOrMadeAsync(
+            patience => cluster.JetStream.GetStreamAsync(config.Name!, null, patience), patience => cluster.JetStream.CreateStreamAsync(config, patience)).ConfigureAwait(false), record);
+    }
+
+    /// <summary>Makes the stream again if it has been deleted.</summary>
+    public Task EnsureAsync() => OpenAsync(cluster, record);
 
     /// <summary>The sequence of the database's last message, or 0.</summary>
     public async Task<ulong> EndAsync(CancellationToken cancellation) => (await GetAsync(new StreamMsgGetRequest { LastBySubj = _prefix + "*" }, cancellation).ConfigureAwait(false))?.Seq ?? 0;
 
-    public async Task<bool> HasAsync(ulong sequence) =>
-        (await GetAsync(new StreamMsgGetRequest { Seq = sequence }, default).ConfigureAwait(false))?.Subject.StartsWith(_prefix, StringComparison.Ordinal) == true;
+    public async Task<bool> HasAsync(StreamPlace place) => await GetAsync(new StreamMsgGetRequest { Seq = place.Sequence }, default).ConfigureAwait(false) is { } message
+        && message.Subject.StartsWith(_prefix, StringComparison.Ordinal) && Math.Abs(message.Time.ToUnixTimeMilliseconds() - place.Milliseconds) <= 1;
 
-    public Task<Run?> LastAsync(ChainId chain) => RunAsync(new StreamMsgGetRequest { LastBySubj = SubjectOf(chain) });
+    /// <summary>The sequence of a chain's last message, and the timestamp of its last bundle; or zeros.</summary>
+    public async Task<(ulong Sequence, long Timestamp)> TipAsync(ChainId chain) =>
+        await GetAsync(new StreamMsgGetRequest { LastBySubj = SubjectOf(chain) }, default).ConfigureAwait(false) is not { } last ? default
+        : (last.Seq, last.Data.Span.StartsWith(Binlog.Magic)
+            ? Binlog.Read(new MemoryStream(last.Data.ToArray())).Last().Id.Timestamp
+            : long.Parse(Encoding.ASCII.GetString(last.Data.Span).Split('-')[1], CultureInfo.InvariantCulture));
 
-    public Task<Run?> NextAsync(ChainId chain, ulong after) => RunAsync(new StreamMsgGetRequest { NextBySubj = SubjectOf(chain), Seq = after + 1 });
+    public async Task<Run?> NextAsync(ChainId chain, ulong after) => await GetAsync(new StreamMsgGetRequest { NextBySubj = SubjectOf(chain), Seq = after + 1 }, default).ConfigureAwait(false) is { } message
+        ? new Run(new StreamPlace(message.Seq, message.Time.ToUnixTimeMilliseconds()), await BundlesInAsync(message.Data.ToArray()).ConfigureAwait(false))
+        : null;
 
     /// <summary>Appends to a chain and gives the new sequence; or null if the chain's last message is no longer the one given.</summary>
     public async Task<ulong?> TryAppendAsync(IReadOnlyList<Bundle> bundles, ulong after)
@@ -40,8 +56,7 @@ internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, Func<T
         log.Write(Binlog.Magic);
         foreach (Bundle bundle in bundles)
             Binlog.WriteBundle(log, bundle.Bytes);
-        byte[] payload = log.Length <= MessageBytes ? log.ToArray() : Encoding.ASCII.GetBytes(await cluster.PatientlyAsync(async patience =>
-            (await (await objects().ConfigureAwait(false)).PutAsync($"{record.Id:N}-{Guid.NewGuid():N}", log.ToArray(), patience).ConfigureAwait(false)).Name).ConfigureAwait(false));
+        byte[] payload = log.Length <= MessageBytes ? log.ToArray() : await PutAsideAsync(log.ToArray(), bundles[^1].Id.Timestamp).ConfigureAwait(false);
         return await cluster.PatientlyAsync(async patience =>
         {
             PubAckResponse answer = await cluster.JetStream.PublishAsync(SubjectOf(bundles[0].Id.Chain), payload, opts: new NatsJSPubOpts { ExpectedLastSubjectSequence = after }, cancellationToken: patience).ConfigureAwait(false);
@@ -64,7 +79,7 @@ internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, Func<T
             NatsJSMsgMetadata place = message.Subject.StartsWith(_prefix, StringComparison.Ordinal) ? message.Metadata!.Value : throw new HubException(503, "JetStream sent another database's message.");
             if (place.Sequence.Consumer != ++delivered)
                 return;
-            waiting.Add(new Run(place.Sequence.Stream, await BundlesInAsync(message.Data ?? []).ConfigureAwait(false)));
+            waiting.Add(new Run(new StreamPlace(place.Sequence.Stream, place.Timestamp.ToUnixTimeMilliseconds()), await BundlesInAsync(message.Data ?? []).ConfigureAwait(false)));
             if ((bytes += waiting[^1].Bundles.Sum(bundle => bundle.Bytes.Length)) < BatchBytes && waiting.Count < BatchMessages && place.NumPending > 0)
                 continue;
             take(waiting);
@@ -89,8 +104,27 @@ internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, Func<T
 
     private string SubjectOf(ChainId chain) => $"{_prefix}{chain.Medallion:x}-{chain.Start.Microseconds:x}";
 
-    private async Task<Run?> RunAsync(StreamMsgGetRequest request) =>
-        await GetAsync(request, default).ConfigureAwait(false) is { } message ? new Run(message.Seq, await BundlesInAsync(message.Data.ToArray()).ConfigureAwait(false)) : null;
+    private Task<INatsObjStore> ObjectsAsync() => cluster.FoundOrMadeAsync(
+        patience => new NatsObjContext(cluster.JetStream).GetObjectStoreAsync(ObjectBucket, patience),
+        patience => new NatsObjContext(cluster.JetStream).CreateObjectStoreAsync(new NatsObjConfig(ObjectBucket) { NumberOfReplicas = cluster.Replicas }, patience));
+
+    /// <summary>Stores a large log and gives its name. That follows from its content, so that trying again stores nothing more.</summary>
+    private async Task<byte[]> PutAsideAsync(byte[] log, long lastTimestamp)
+    {
+        (string name, INatsObjStore objects) = (FormattableString.Invariant($"{record.Id:N}-{lastTimestamp}-{Convert.ToHexStringLower(SHA256.HashData(log))}"), await ObjectsAsync().ConfigureAwait(false));
+        await cluster.PatientlyAsync(async patience =>
+        {
+            try
+            {
+                return await objects.GetInfoAsync(name, cancellationToken: patience).ConfigureAwait(false);
+            }
+            catch (NatsObjNotFoundException)
+            {
+                return await objects.PutAsync(name, log, patience).ConfigureAwait(false);
+            }
+        }).ConfigureAwait(false);
+        return Encoding.ASCII.GetBytes(name);
+    }
 
     // Only the leader answers this, unlike a direct get, which a replica that is behind may.
     private Task<StoredMessage?> GetAsync(StreamMsgGetRequest request, CancellationToken cancellation) => cluster.PatientlyAsync(
@@ -108,5 +142,5 @@ internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, Func<T
         cancellation);
 
     private async Task<List<Bundle>> BundlesInAsync(byte[] payload) => [.. Binlog.Read(new MemoryStream(payload.AsSpan().StartsWith(Binlog.Magic) ? payload : await cluster.PatientlyAsync(async patience =>
-        await (await objects().ConfigureAwait(false)).GetBytesAsync(Encoding.ASCII.GetString(payload), patience).ConfigureAwait(false)).ConfigureAwait(false)))];
+        await (await ObjectsAsync().ConfigureAwait(false)).GetBytesAsync(Encoding.ASCII.GetString(payload), patience).ConfigureAwait(false)).ConfigureAwait(false)))];
 }

@@ -15,43 +15,31 @@ internal sealed partial class CachedReplica : HostedReplica
     private readonly ILogger _logger;
     private readonly Signal _advanced = new();
     private readonly CancellationTokenSource _closing = new();
-    private Task _following = Task.CompletedTask;
+    private readonly Task _following;
     private volatile CancellationTokenSource? _attempt;
     private volatile Dictionary<BundleId, Bundle>? _arriving;
-    private ulong _followed;
+    private volatile StreamPlace _followed;
+    private volatile bool _isChecked;
     private long _movedAt;
 
-    private CachedReplica(Database database, BundleStream stream, ILogger logger)
-        : base(database) => (_stream, _publisher, _logger, _followed) = (stream, new ChainPublisher(stream, database), logger, (ulong)database.Reads.Read(null, (reader, _) => Meta.Followed(reader)));
-
-    public static async Task<HostedReplica> StartAsync(Database database, BundleStream stream, ILogger logger)
+    public CachedReplica(Database database, BundleStream stream, ILogger logger)
+        : base(database)
     {
-        var replica = new CachedReplica(database, stream, logger);
-        try
-        {
-            if (replica._followed > 0 && !await stream.HasAsync(replica._followed).ConfigureAwait(false))
-            {
-                Restoring(logger, database.Uid);
-                await replica._publisher.PublishAllAsync().ConfigureAwait(false);
-                replica._followed = 0;
-            }
-        }
-        catch
-        {
-            database.Dispose();
-            throw;
-        }
-
-        database.Reads.Store.BeforeStoring = replica.Publish;
-        replica._following = Task.Run(replica.FollowAsync);
-        return replica;
+        (_stream, _publisher, _logger, _followed) = (stream, new ChainPublisher(stream, database), logger, database.Reads.Read(null, (reader, _) => Meta.Followed(reader)));
+        database.Reads.Store.BeforeStoring = Publish;
+        _following = Task.Run(FollowAsync);
     }
 
     public override async Task CatchUpAsync(CancellationToken cancellation)
     {
-        ulong end = await _stream.EndAsync(cancellation).ConfigureAwait(false);
-        long heardAt = Stopwatch.GetTimestamp();
-        for (Task next = _advanced.Next; Volatile.Read(ref _followed) < end; next = _advanced.Next)
+        (ulong reached, ulong end, long heardAt) = (_followed.Sequence, await _stream.EndAsync(cancellation).ConfigureAwait(false), Stopwatch.GetTimestamp());
+        if (end < reached && _isChecked)
+        {
+            _isChecked = false;
+            _ = _attempt?.CancelAsync();
+        }
+
+        for (Task next = _advanced.Next; !_isChecked || _followed.Sequence < end; next = _advanced.Next)
         {
             await next.WaitAsync(Stuck, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellation.ThrowIfCancellationRequested();
@@ -59,7 +47,7 @@ internal sealed partial class CachedReplica : HostedReplica
                 heardAt = Stopwatch.GetTimestamp();
             else if (Stopwatch.GetElapsedTime(heardAt) > Patience)
                 throw new HubException(503, "This node cannot read the database from its cluster now. Try again later.");
-            else if (Stopwatch.GetElapsedTime(Volatile.Read(ref _movedAt)) > 2 * Stuck)
+            else if (_isChecked && Stopwatch.GetElapsedTime(Volatile.Read(ref _movedAt)) > 2 * Stuck)
                 _ = _attempt?.CancelAsync();
         }
     }
@@ -70,26 +58,31 @@ internal sealed partial class CachedReplica : HostedReplica
         await (_attempt?.CancelAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         await _following.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         using (Database)
-            Database.Writes.SetMeta(rows => Meta.SetFollowed(rows, (long)_followed));
+            Database.Writes.SetMeta(rows => Meta.SetFollowed(rows, _followed));
         _closing.Dispose();
         await base.DisposeAsync().ConfigureAwait(false);
     }
 
-    [LoggerMessage(LogLevel.Warning, "The cluster has lost messages of {Uid} that this node had read. The node is publishing them again.")]
+    [LoggerMessage(LogLevel.Warning, "The cluster has lost messages of {Uid} that this node had. The node has published them again.")]
     private static partial void Restoring(ILogger logger, Guid uid);
 
     [LoggerMessage(LogLevel.Warning, "Following {Uid} failed, and starts again.")]
     private static partial void Interrupted(ILogger logger, Guid uid, Exception error);
+
+    [LoggerMessage(LogLevel.Warning, "Commits to {Uid} were not taken.")]
+    private static partial void NotTaken(ILogger logger, Guid uid, Exception error);
 
     private void Publish(List<byte[]> stored)
     {
         try
         {
             IEnumerable<Bundle> own = stored.Select(bytes => new Bundle(bytes)).Where(bundle => _arriving?.GetValueOrDefault(bundle.Id)?.Bytes.AsSpan().SequenceEqual(bundle.Bytes) != true);
-            _publisher.PublishAsync(own, Volatile.Read(ref _followed)).GetAwaiter().GetResult();
+            _publisher.PublishAsync(own, _followed.Sequence).GetAwaiter().GetResult();
         }
         catch (HubException failure)
         {
+            NotTaken(_logger, Database.Uid, failure);
+
             // A client then connects again, to a cache that has caught up, which can name a fork for what it is.
             throw Sync.Inbox.StartAgain(failure.Message);
         }
@@ -100,11 +93,12 @@ internal sealed partial class CachedReplica : HostedReplica
         for (; ; await Task.Delay(Pause, _closing.Token).ConfigureAwait(false))
         {
             var attempt = new CancellationTokenSource();
-            (_attempt, _movedAt) = (attempt, Stopwatch.GetTimestamp());
+            (_attempt, _isChecked) = (attempt, false);
             _closing.Token.ThrowIfCancellationRequested();
             try
             {
-                await _stream.FollowAsync(_followed, Take, attempt.Token).ConfigureAwait(false);
+                await CheckAsync().ConfigureAwait(false);
+                await _stream.FollowAsync(_followed.Sequence, Take, attempt.Token).ConfigureAwait(false);
             }
             catch (Exception error) when (error is not OperationCanceledException)
             {
@@ -117,9 +111,21 @@ internal sealed partial class CachedReplica : HostedReplica
         }
     }
 
+    /// <summary>Whenever this node was not watching, the cluster may have lost its last messages, and given their sequences to others.</summary>
+    private async Task CheckAsync()
+    {
+        await _stream.EnsureAsync().ConfigureAwait(false);
+        if (_followed.Sequence > 0 && !await _stream.HasAsync(_followed).ConfigureAwait(false))
+            _followed = new StreamPlace(0, 0);
+        if (await _publisher.PublishMissingAsync().ConfigureAwait(false))
+            Restoring(_logger, Database.Uid);
+        (_movedAt, _isChecked) = (Stopwatch.GetTimestamp(), true);
+        _advanced.Raise();
+    }
+
     private void Take(List<Run> runs)
     {
-        runs.ForEach(_publisher.Saw);
+        runs.ForEach(run => _publisher.Saw(run.Place.Sequence, run.Bundles[^1]));
 
         // What this node published comes back to it, and needs no second check or flush.
         List<Bundle> fresh = Database.Reads.Read(null, (reader, _) => runs.SelectMany(run => run.Bundles).Where(bundle => ChainIndex.Find(reader, bundle.Id) is null).ToList());
@@ -127,14 +133,14 @@ internal sealed partial class CachedReplica : HostedReplica
         {
             _arriving = fresh.DistinctBy(bundle => bundle.Id).ToDictionary(bundle => bundle.Id);
             if (fresh.Count > 0)
-                LogExchange.Import(Database, fresh, (long)runs[^1].Sequence);
+                LogExchange.Import(Database, fresh, runs[^1].Place);
         }
         finally
         {
             _arriving = null;
         }
 
-        Volatile.Write(ref _followed, runs[^1].Sequence);
+        _followed = runs[^1].Place;
         Volatile.Write(ref _movedAt, Stopwatch.GetTimestamp());
         _advanced.Raise();
     }

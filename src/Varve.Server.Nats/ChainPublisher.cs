@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Varve.Bundles;
+using Varve.Storage;
 
 namespace Varve.Server.Nats;
 
@@ -13,9 +14,23 @@ internal sealed class ChainPublisher(BundleStream stream, Database source)
     // Only a guess, since the stream checks it.
     private readonly ConcurrentDictionary<ChainId, (ulong Sequence, long Timestamp)> _tips = new();
 
-    public void Saw(Run run) => _tips.AddOrUpdate(run.Bundles[0].Id.Chain, TipOf(run), (_, known) => known.Sequence > run.Sequence ? known : TipOf(run));
+    public void Saw(ulong sequence, Bundle last) => _tips.AddOrUpdate(last.Id.Chain, (sequence, last.Id.Timestamp), (_, known) => known.Sequence > sequence ? known : (sequence, last.Id.Timestamp));
 
-    public Task PublishAllAsync() => PublishAsync(Held(), 0);
+    /// <summary>Publishes whatever the source has beyond the stream's end of each chain, and says whether there was any.</summary>
+    public async Task<bool> PublishMissingAsync()
+    {
+        _tips.Clear();
+        var behind = new Dictionary<ChainId, (ulong Sequence, long Timestamp)>();
+        foreach (ChainTip held in source.Reads.Read(null, (reader, _) => ChainIndex.Tips(reader).ToList()))
+        {
+            if ((_tips[held.Chain] = await stream.TipAsync(held.Chain).ConfigureAwait(false)) is var tip && tip.Timestamp < held.Timestamp)
+                behind[held.Chain] = tip;
+        }
+
+        if (behind.Count > 0)
+            await PublishAsync(Held().Where(bundle => behind.TryGetValue(bundle.Id.Chain, out var tip) && bundle.Id.Timestamp > tip.Timestamp), 0).ConfigureAwait(false);
+        return behind.Count > 0;
+    }
 
     /// <summary>Publishes bundles in their order, given a sequence that none of them can be at or before.</summary>
     /// <exception cref="HubException">The stream has another bundle in the place of one, or cannot be reached.</exception>
@@ -40,8 +55,6 @@ internal sealed class ChainPublisher(BundleStream stream, Database source)
         }
     }
 
-    private static (ulong Sequence, long Timestamp) TipOf(Run? run) => run is null ? default : (run.Sequence, run.Bundles[^1].Id.Timestamp);
-
     private static long PreviousOf(Bundle bundle) => bundle.Id.StartsChain ? 0 : bundle.Previous;
 
     private IEnumerable<Bundle> Held() => LogExchange.Bundles(source.Reads, null).Select(bytes => new Bundle(bytes));
@@ -52,11 +65,11 @@ internal sealed class ChainPublisher(BundleStream stream, Database source)
         ChainId chain = run[0].Id.Chain;
         for (bool isFresh = false; run.Count > 0; isFresh = true)
         {
-            (ulong sequence, long timestamp) = isFresh ? _tips[chain] = TipOf(await stream.LastAsync(chain).ConfigureAwait(false)) : _tips.GetValueOrDefault(chain);
+            (ulong sequence, long timestamp) = isFresh ? _tips[chain] = await stream.TipAsync(chain).ConfigureAwait(false) : _tips.GetValueOrDefault(chain);
             long previous = PreviousOf(run[0]);
             if (timestamp == previous && await stream.TryAppendAsync(run, sequence).ConfigureAwait(false) is { } appended)
             {
-                Saw(new Run(appended, run));
+                Saw(appended, run[^1]);
                 return appended;
             }
 
@@ -83,7 +96,7 @@ internal sealed class ChainPublisher(BundleStream stream, Database source)
                     throw Forked(chain);
             }
 
-            after = published.Sequence;
+            after = published.Place.Sequence;
         }
 
         return dropped > 0 ? Dropping() : throw Forked(chain);

@@ -81,6 +81,19 @@ internal sealed class Cluster : IAsyncDisposable
         }
     }
 
+    /// <summary>What exists is left as its operator has set it.</summary>
+    public Task<T> FoundOrMadeAsync<T>(Func<CancellationToken, ValueTask<T>> find, Func<CancellationToken, ValueTask<T>> make) => PatientlyAsync(async patience =>
+    {
+        try
+        {
+            return await find(patience).ConfigureAwait(false);
+        }
+        catch (NatsJSApiException absent) when (absent.Error.Code == 404)
+        {
+            return await make(patience).ConfigureAwait(false);
+        }
+    });
+
     public async ValueTask DisposeAsync()
     {
         await _closing.CancelAsync().ConfigureAwait(false);

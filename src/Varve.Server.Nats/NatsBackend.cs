@@ -1,21 +1,14 @@
-using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
-using NATS.Client.JetStream;
 using NATS.Client.KeyValueStore;
-using NATS.Client.ObjectStore;
 
 namespace Varve.Server.Nats;
 
 /// <summary>Keeps a hub's records in JetStream's key-value store and its bundles in streams. Its folder is only a cache.</summary>
-internal sealed partial class NatsBackend(string folder, HubOptions options, Cluster cluster) : HubBackend(folder, options)
+internal sealed partial class NatsBackend(string folder, HubServerOptions options, Cluster cluster) : HubBackend(folder, options)
 {
-    private const string Cache = "cache";
-
     private static readonly TimeSpan BeatInterval = TimeSpan.FromSeconds(1), LeaseCheck = TimeSpan.FromMilliseconds(100), UnusedCache = TimeSpan.FromDays(7);
 
-    private readonly ConcurrentDictionary<int, INatsJSStream> _streams = new();
     private RecordMirror _records = null!;
-    private INatsObjStore? _objects;
     private Task _tending = Task.CompletedTask;
 
     public override bool IsInTouch => _records.IsCurrent;
@@ -23,10 +16,11 @@ internal sealed partial class NatsBackend(string folder, HubOptions options, Clu
     public override async Task StartAsync(CancellationToken cancellation)
     {
         var buckets = new NatsKVContext(cluster.JetStream);
-        _records = new RecordMirror(cluster, await FoundOrMadeAsync(
+        _records = new RecordMirror(cluster, await cluster.FoundOrMadeAsync(
             patience => buckets.GetStoreAsync(RecordMirror.Bucket, patience),
             patience => buckets.CreateStoreAsync(new NatsKVConfig(RecordMirror.Bucket) { NumberOfReplicas = cluster.Replicas, History = 1 }, patience)).WaitAsync(cancellation).ConfigureAwait(false), Tell);
         await _records.RefreshAsync(cancellation).ConfigureAwait(false);
+        Directory.CreateDirectory(Path.Combine(Folder, CacheFolder));
         _tending = Task.WhenAll(BeatAsync(), WatchLeaseAsync());
     }
 
@@ -38,7 +32,7 @@ internal sealed partial class NatsBackend(string folder, HubOptions options, Clu
 
     public override async Task<HostedReplica> OpenAsync(DatabaseRecord record)
     {
-        (BundleStream stream, string path) = (await StreamOfAsync(record).ConfigureAwait(false), PathOf(Cache, record));
+        (BundleStream stream, string path) = (await StreamOfAsync(record).ConfigureAwait(false), PathOf(CacheFolder, record));
         Database database;
         try
         {
@@ -51,21 +45,15 @@ internal sealed partial class NatsBackend(string folder, HubOptions options, Clu
             database = OpenFile(path, record);
         }
 
-        return await CachedReplica.StartAsync(database, stream, Options.Logger).ConfigureAwait(false);
+        return new CachedReplica(database, stream, Options.Logger);
     }
 
-    public async Task<BundleStream> StreamOfAsync(DatabaseRecord record)
-    {
-        var config = BundleStream.ConfigOf(record.Partition, cluster.Replicas);
-        if (!_streams.TryGetValue(record.Partition, out INatsJSStream? stream))
-            stream = _streams[record.Partition] = await FoundOrMadeAsync(patience => cluster.JetStream.GetStreamAsync(config.Name!, null, patience), patience => cluster.JetStream.CreateStreamAsync(config, patience)).ConfigureAwait(false);
-        return new BundleStream(cluster, stream, ObjectsAsync, record);
-    }
+    public Task<BundleStream> StreamOfAsync(DatabaseRecord record) => BundleStream.OpenAsync(cluster, record);
 
     /// <summary>Closing a cache writes to it, so its age is the time since it was last used.</summary>
     public override void BeginServing()
     {
-        FileInfo[] files = Directory.CreateDirectory(Path.Combine(Folder, Cache)).GetFiles();
+        FileInfo[] files = new DirectoryInfo(Path.Combine(Folder, CacheFolder)).GetFiles();
         foreach (IGrouping<string, FileInfo> cache in files.GroupBy(file => file.Name.Split('.')[0]).Where(cache => cache.All(file => DateTime.UtcNow - file.LastWriteTimeUtc > UnusedCache)))
             cache.ToList().ForEach(file => file.Delete());
     }
@@ -81,23 +69,6 @@ internal sealed partial class NatsBackend(string folder, HubOptions options, Clu
 
     [LoggerMessage(LogLevel.Warning, "This node is {State} its cluster.")]
     private static partial void TouchChanged(ILogger logger, string state);
-
-    private async Task<INatsObjStore> ObjectsAsync() => _objects ??= await FoundOrMadeAsync(
-        patience => new NatsObjContext(cluster.JetStream).GetObjectStoreAsync(BundleStream.ObjectBucket, patience),
-        patience => new NatsObjContext(cluster.JetStream).CreateObjectStoreAsync(new NatsObjConfig(BundleStream.ObjectBucket) { NumberOfReplicas = cluster.Replicas }, patience)).ConfigureAwait(false);
-
-    // What exists is left as its operator has set it.
-    private Task<T> FoundOrMadeAsync<T>(Func<CancellationToken, ValueTask<T>> find, Func<CancellationToken, ValueTask<T>> make) => cluster.PatientlyAsync(async patience =>
-    {
-        try
-        {
-            return await find(patience).ConfigureAwait(false);
-        }
-        catch (NatsJSApiException absent) when (absent.Error.Code == 404)
-        {
-            return await make(patience).ConfigureAwait(false);
-        }
-    });
 
     private async Task BeatAsync()
     {

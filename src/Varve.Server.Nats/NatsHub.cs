@@ -7,7 +7,7 @@ public static class NatsHub
 {
     /// <summary>Opens a node. Its folder is a cache, which may be wiped whenever the node is stopped.</summary>
     /// <exception cref="HubException">The cluster cannot be reached, or refuses.</exception>
-    public static async Task<Hub> OpenAsync(string folder, ClusterOptions cluster, HubOptions? options = null, CancellationToken cancellation = default)
+    public static async Task<HubServer> OpenAsync(string folder, ClusterOptions cluster, HubServerOptions? options = null, CancellationToken cancellation = default)
     {
         if (File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile)) && !File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile)))
             throw new VarveException($"'{folder}' holds a hub of its own, which the cluster would not serve. Move that into the cluster with 'varve hub move', or choose another folder.");
@@ -22,11 +22,11 @@ public static class NatsHub
     {
         if (!File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile)) || File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile)))
             throw new VarveException($"There is no hub in '{folder}', or it has already moved.");
-        Hub from = await Hub.OpenAsync(folder, null, cancellation).ConfigureAwait(false);
+        HubServer from = await HubServer.OpenAsync(folder, null, cancellation).ConfigureAwait(false);
         await using (from.ConfigureAwait(false))
         {
             from.Claim();
-            Hub to = await ConnectAsync(folder, cluster, null, cancellation).ConfigureAwait(false);
+            HubServer to = await ConnectAsync(folder, cluster, null, cancellation).ConfigureAwait(false);
             await using (to.ConfigureAwait(false))
             {
                 int moved = await CopyAsync(from, to, cancellation).ConfigureAwait(false);
@@ -36,10 +36,10 @@ public static class NatsHub
         }
     }
 
-    private static async Task<Hub> ConnectAsync(string folder, ClusterOptions cluster, HubOptions? options, CancellationToken cancellation) =>
-        await Hub.StartAsync(new NatsBackend(folder, options ?? new HubOptions(), await Cluster.ConnectAsync(cluster, cancellation).ConfigureAwait(false)), cancellation).ConfigureAwait(false);
+    private static async Task<HubServer> ConnectAsync(string folder, ClusterOptions cluster, HubServerOptions? options, CancellationToken cancellation) =>
+        await HubServer.StartAsync(new NatsBackend(folder, options ?? new HubServerOptions(), await Cluster.ConnectAsync(cluster, cancellation).ConfigureAwait(false)), cancellation).ConfigureAwait(false);
 
-    private static async Task<int> CopyAsync(Hub from, Hub to, CancellationToken cancellation)
+    private static async Task<int> CopyAsync(HubServer from, HubServer to, CancellationToken cancellation)
     {
         // Two people with one name must not become one.
         ImmutableDictionary<string, StoredRecord> there = to.Registry.Stored.ToImmutableDictionary(record => record.Key);
@@ -57,8 +57,8 @@ public static class NatsHub
             DatabaseRecord placed = to.Registry.Find<DatabaseRecord>(key) ?? to.Backend.Placed(database);
             HostedReplica source = await from.Backend.OpenAsync(database).ConfigureAwait(false);
             await using (source.ConfigureAwait(false))
-                await new ChainPublisher(await ((NatsBackend)to.Backend).StreamOfAsync(placed).ConfigureAwait(false), source.Database).PublishAllAsync().ConfigureAwait(false);
-            await to.Registry.ChangeAsync<DatabaseRecord>(key, _ => placed with { Grants = database.Grants }).ConfigureAwait(false);
+                await new ChainPublisher(await ((NatsBackend)to.Backend).StreamOfAsync(placed).ConfigureAwait(false), source.Database).PublishMissingAsync().ConfigureAwait(false);
+            await to.Registry.ChangeAsync<DatabaseRecord>(key, known => known ?? placed).ConfigureAwait(false);
         }
 
         return databases.Count;

@@ -20,9 +20,9 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
 
     private readonly Signal _advanced = new();
     private readonly Lock _gate = new();
-    private CancellationTokenSource? _watching;
-    private ulong _revision;
-    private long _currentAt, _movedAt;
+    private readonly Dictionary<string, StoredRecord> _told = [];
+    private Watch? _watch;
+    private long _currentAt;
 
     public bool IsCurrent => Volatile.Read(ref _currentAt) is not 0 and var at && Stopwatch.GetElapsedTime(at) < cluster.Options.Lease;
 
@@ -30,18 +30,25 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
     public Task RefreshAsync(CancellationToken cancellation = default) => cluster.PatientlyAsync(
         async patience =>
         {
-            long start = Stopwatch.GetTimestamp();
-            ulong beat = await bucket.PutAsync(Beat, "", cancellationToken: patience).ConfigureAwait(false);
-            WatchIf(_watching is null);
-            for (Task next = _advanced.Next; Volatile.Read(ref _revision) < beat; next = _advanced.Next)
+            (long start, Watch watch) = (Stopwatch.GetTimestamp(), Watching());
+            (ulong before, ulong beat) = (watch.Revision, await bucket.PutAsync(Beat, "", cancellationToken: patience).ConfigureAwait(false));
+            for (Task next = _advanced.Next; beat > before && watch.Revision < beat && !watch.IsOver; next = _advanced.Next)
             {
                 await next.WaitAsync(Stuck, patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 patience.ThrowIfCancellationRequested();
-                WatchIf(!next.IsCompleted);
+                if (!next.IsCompleted)
+                    watch.End();
             }
 
             lock (_gate)
+            {
+                if (beat <= before)
+                    watch.End();
+                if (watch.IsOver)
+                    throw new TimeoutException("The watch of the accounts must start again.");
+                watch.Unseen.ToList().ForEach(key => Tell(watch, new StoredRecord(key, null)));
                 return _currentAt = Math.Max(_currentAt, start);
+            }
         },
         cancellation);
 
@@ -72,32 +79,31 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
     [GeneratedRegex("=([0-9a-f]{2})")]
     private static partial Regex Escape();
 
-    private void WatchIf(bool needed)
+    private Watch Watching()
     {
         lock (_gate)
         {
-            if (!needed || (_watching is not null && Stopwatch.GetElapsedTime(_movedAt) < Stuck))
-                return;
-            _ = _watching?.CancelAsync();
-            (_watching, _movedAt) = (CancellationTokenSource.CreateLinkedTokenSource(cluster.Closing), Stopwatch.GetTimestamp());
-            CancellationTokenSource watching = _watching;
-            _ = Task.Run(() => WatchAsync(watching.Token));
+            if (_watch is { IsOver: false })
+                return _watch;
+            Watch watch = _watch = new Watch(CancellationTokenSource.CreateLinkedTokenSource(cluster.Closing, cluster.Disconnection), [.. _told.Keys]);
+            _ = Task.Run(() => WatchAsync(watch));
+            return watch;
         }
     }
 
-    private async Task WatchAsync(CancellationToken cancellation)
+    private async Task WatchAsync(Watch watch)
     {
         try
         {
-            await foreach (NatsKVEntry<string> entry in bucket.WatchAsync<string>(opts: new NatsKVWatchOpts { ResumeAtRevision = _revision + 1 }, cancellationToken: cancellation).ConfigureAwait(false))
+            await foreach (NatsKVEntry<string> entry in bucket.WatchAsync<string>(cancellationToken: watch.Over).ConfigureAwait(false))
             {
                 lock (_gate)
                 {
-                    if (entry.Revision <= _revision)
-                        continue;
+                    if (watch.IsOver)
+                        return;
                     if (entry.Key != Beat)
-                        heard(new StoredRecord(Escape().Replace(entry.Key.Replace('.', '/'), code => $"{(char)Convert.ToInt32(code.Groups[1].Value, 16)}"), entry.Value is "" ? null : entry.Value, entry.Revision));
-                    (_revision, _movedAt) = (entry.Revision, Stopwatch.GetTimestamp());
+                        Tell(watch, new StoredRecord(Escape().Replace(entry.Key.Replace('.', '/'), code => $"{(char)Convert.ToInt32(code.Groups[1].Value, 16)}"), entry.Value is "" ? null : entry.Value, entry.Revision));
+                    watch.Revision = entry.Revision;
                 }
 
                 _advanced.Raise();
@@ -105,7 +111,40 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
         }
         catch (Exception error) when (error is NatsException or OperationCanceledException)
         {
-            // The next beat finds it stuck, and starts another.
+            // The next beat starts another.
         }
+        finally
+        {
+            watch.End();
+            _advanced.Raise();
+        }
+    }
+
+    private void Tell(Watch watch, StoredRecord record)
+    {
+        watch.Unseen.Remove(record.Key);
+        if (_told.GetValueOrDefault(record.Key) != record)
+            heard(_told[record.Key] = record);
+    }
+
+    /// <summary>One reading of the bucket, from its start, for as long as one connection lasts. A cluster that has lost power may have gone back, and used revisions again.</summary>
+    private sealed class Watch(CancellationTokenSource over, HashSet<string> unseen)
+    {
+        private ulong _revision;
+
+        public CancellationToken Over => over.Token;
+
+        public bool IsOver => over.IsCancellationRequested;
+
+        /// <summary>What was known before, and has not come up again.</summary>
+        public HashSet<string> Unseen { get; } = unseen;
+
+        public ulong Revision
+        {
+            get => Volatile.Read(ref _revision);
+            set => Volatile.Write(ref _revision, value);
+        }
+
+        public void End() => _ = over.CancelAsync();
     }
 }

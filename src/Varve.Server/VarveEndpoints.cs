@@ -43,7 +43,7 @@ public static class VarveEndpoints
 
     /// <summary>Serves a hub: its databases under <c>db</c>, its list under <c>api</c>, its page, and <c>health</c>.</summary>
     /// <exception cref="VarveException">Another process is serving the hub's folder.</exception>
-    public static IEndpointConventionBuilder MapVarveHub(this IEndpointRouteBuilder endpoints, [StringSyntax("Route")] string pattern, Hub hub)
+    public static IEndpointConventionBuilder MapVarveHub(this IEndpointRouteBuilder endpoints, [StringSyntax("Route")] string pattern, HubServer hub)
     {
         ArgumentNullException.ThrowIfNull(endpoints);
         ArgumentNullException.ThrowIfNull(hub);

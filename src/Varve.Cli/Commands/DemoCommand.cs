@@ -36,6 +36,7 @@ internal static class DemoCommand
         using WebApplication app = Listening.Build(new System.Net.IPEndPoint(System.Net.IPAddress.Loopback, port), null, terminal);
         ServeCommand.Serve(app, database, new SyncEndpointOptions(), playground: true, terminal, url =>
         {
+            terminal.Line($"Open {url}/ in a browser, and press Ctrl-C when done.");
             try
             {
                 if (terminal.OutIsScreen)

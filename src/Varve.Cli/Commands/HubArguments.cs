@@ -33,12 +33,12 @@ internal sealed class HubArguments(VerbCommand command, Terminal terminal)
         : null;
 
     /// <summary>Opens the hub for as long as some work takes. Unless it may be made, a mistyped folder is an error.</summary>
-    public void With(ParseResult parsed, Func<Hub, Task> work, bool mayMake = false, HubOptions? options = null)
+    public void With(ParseResult parsed, Func<HubServer, Task> work, bool mayMake = false, HubServerOptions? options = null)
     {
         (string folder, ClusterOptions? cluster) = (Folder(parsed), Cluster(parsed));
         if (!mayMake && cluster is null && !File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile)))
             throw new CommandException($"There is no hub in '{folder}'. 'varve hub add-user' makes one; for a cluster's, pass --nats.");
-        Hub hub = (cluster is null ? Hub.OpenAsync(folder, options) : NatsHub.OpenAsync(folder, cluster, options)).GetAwaiter().GetResult();
+        HubServer hub = (cluster is null ? HubServer.OpenAsync(folder, options) : NatsHub.OpenAsync(folder, cluster, options)).GetAwaiter().GetResult();
         try
         {
             work(hub).GetAwaiter().GetResult();

@@ -22,7 +22,7 @@ internal static class HubCommands
         command.SetAction(parsed =>
         {
             using WebApplication app = listening.Prepare(parsed, new AccessOptions { AllowedOrigins = listening.Origins(parsed) });
-            var options = new HubOptions { Logger = new TerminalLog(terminal).CreateLogger("Varve.Hub"), AllowedOrigins = listening.Origins(parsed), Playground = parsed.GetValue(listening.Playground) };
+            var options = new HubServerOptions { Logger = new TerminalLog(terminal).CreateLogger("Varve.Hub"), AllowedOrigins = listening.Origins(parsed), Playground = parsed.GetValue(listening.Playground) };
             options = options with { RequestsPerSecond = parsed.GetValue(rate) ?? options.RequestsPerSecond, MostOpenDatabases = parsed.GetValue(open) ?? options.MostOpenDatabases };
             hubs.With(parsed, mayMake: true, options: options, work: hub =>
             {

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace Varve.Cli.Commands;
 
@@ -6,6 +8,8 @@ namespace Varve.Cli.Commands;
 internal static class SharingCommands
 {
     private const string HubAddress = "The hub, such as https://hub.example", DatabaseAddress = "The database, such as https://hub.example/db/ana/films";
+
+    private static JsonSerializerOptions ListingJson => field ??= new(JsonSerializerDefaults.Web) { Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase) } };
 
     public static Command Publish(Terminal terminal)
     {
@@ -33,7 +37,15 @@ internal static class SharingCommands
         command.SetAction(parsed =>
         {
             Privilege privilege = PrivilegeNames.Find(parsed.GetRequiredValue(named)) ?? throw new CommandException($"A privilege is view, append or discover, not '{parsed.GetValue(named)}'.", wrongUsage: true);
-            Change(peer, parsed, terminal, (hub, name) => gives ? hub.GrantAsync(name, parsed.GetRequiredValue(subject), privilege) : hub.RevokeAsync(name, parsed.GetRequiredValue(subject), privilege));
+            Change(peer, parsed, terminal, async (hub, name) =>
+            {
+                if (gives)
+                    return await hub.GrantAsync(name, parsed.GetRequiredValue(subject), privilege);
+                bool changed = await hub.RevokeAsync(name, parsed.GetRequiredValue(subject), privilege);
+                foreach (string group in (await hub.FindAsync(name)).Grants.Where(grant => grant.Key.Contains(':') && grant.Value.Contains(privilege)).Select(grant => grant.Key))
+                    terminal.Note($"Anyone in {group} still has {PrivilegeNames.Of(privilege)}.");
+                return changed;
+            });
         });
         return command;
     }
@@ -56,17 +68,15 @@ internal static class SharingCommands
         command.SetAction(parsed =>
         {
             using var hub = new HubClient(peer.Url(parsed)!, peer.Options(parsed));
-            string[] headings = ["Name", "Uid", "Privileges", "Grants"];
-            string[][] rows = [.. hub.ListAsync(parsed.GetValue(search)).GetAwaiter().GetResult().Select(listing => new[]
-            {
-                listing.Name, listing.Uid.ToString(), Named(listing.Privileges), string.Join(' ', listing.Grants.Select(grant => $"{grant.Key}={Named(grant.Value)}")),
-            })];
+            IReadOnlyList<HubListing> found = hub.ListAsync(parsed.GetValue(search)).GetAwaiter().GetResult();
             if (parsed.GetValue(asJson))
-                terminal.JsonArray(rows, (json, row) => Array.ForEach([.. headings.Zip(row)], cell => json.WriteString(cell.First.ToLowerInvariant(), cell.Second)));
+                terminal.Json(json => JsonSerializer.Serialize(json, found, ListingJson));
             else
-                terminal.Table(headings, rows);
+                terminal.Table(["Name", "Uid", "Privileges", "Grants"], found.Select(Row));
         });
         return command;
+
+        static string[] Row(HubListing listing) => [listing.Name, $"{listing.Uid}", Named(listing.Privileges), string.Join(' ', listing.Grants.Select(grant => $"{grant.Key}={Named(grant.Value)}"))];
 
         static string Named(IEnumerable<Privilege> privileges) => string.Join(',', privileges.Select(PrivilegeNames.Of));
     }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using Varve.Sync;
 
 namespace Varve.Cli.Commands;
 
@@ -20,6 +21,8 @@ internal static class SyncCommands
         command.SetAction(parsed =>
         {
             (Uri url, SyncOptions options) = (peer.Url(parsed)!, peer.Options(parsed) with { Merge = parsed.GetValue(merge) });
+            if (!Path.Exists(command.FileOf(parsed)))
+                RequireWelcome(url, options);
             using var database = Database.Open(command.FileOf(parsed), terminal.Options);
             SyncStatus status = parsed.GetValue(follow) ? Using(database.Connect(url, options), link => FollowAsync(link, terminal).GetAwaiter().GetResult())
                 : SyncOnce(database, url, options, parsed.GetValue(retry), terminal);
@@ -47,6 +50,21 @@ internal static class SyncCommands
     public static SyncStatus SyncOnce(Database database, Uri url, SyncOptions options, int? retrySeconds, Terminal terminal) => Using(
         database.Connect(url, options with { LongestRetryDelay = TimeSpan.FromSeconds(1) }),
         link => terminal.WithProgress("Syncing", progress => SyncOnceAsync(link, retrySeconds, progress).GetAwaiter().GetResult()));
+
+    /// <summary>Knocks first, so that a refusal leaves no new file. An outage is left to the link, which waits.</summary>
+    private static void RequireWelcome(Uri url, SyncOptions options)
+    {
+        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(SecondsToReach));
+        try
+        {
+            using var socket = new Dialler(url, options).DialAsync(patience.Token).GetAwaiter().GetResult();
+            socket.CloseOutputAsync(System.Net.WebSockets.WebSocketCloseStatus.NormalClosure, null, patience.Token).GetAwaiter().GetResult();
+        }
+        catch (Exception error) when (error is OperationCanceledException or System.Net.WebSockets.WebSocketException or SyncException { Problem.Kind: SyncProblemKind.Unreachable })
+        {
+            // The link will report it.
+        }
+    }
 
     private static SyncStatus Using(SyncLink link, Action<SyncLink> work)
     {

@@ -49,6 +49,10 @@ internal sealed class ExplorerEndpoint(Gatekeeper gatekeeper, Admit admit)
             if (!context.Response.HasStarted)
                 throw new HttpRefusal(StatusCodes.Status503ServiceUnavailable, "Your access has changed, or the server is stopping.");
         }
+        catch (BadHttpRequestException error)
+        {
+            throw new HttpRefusal(error.StatusCode, error.Message);
+        }
         catch (Exception error) when (error is FormatException or ArgumentException or InvalidCastException or (VarveException and not DatabaseFileException))
         {
             throw new HttpRefusal((error as HubException)?.Status ?? StatusCodes.Status400BadRequest, error is PipelineException { Excerpt: { } excerpt } ? $"{error.Message}\n\n{excerpt}" : error.Message);

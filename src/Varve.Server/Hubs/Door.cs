@@ -12,16 +12,16 @@ namespace Varve.Server;
 /// <summary>Who a request is from, which database it means, and what it may do there. It remembers who is inside, and puts out those whose access changes.</summary>
 internal sealed partial class Door : IDisposable
 {
-    private readonly Hub _hub;
+    private readonly HubServer _hub;
     private readonly CancellationToken _stopping;
     private readonly PartitionedRateLimiter<string> _failures, _requests, _links;
     private readonly ConcurrentDictionary<Visit, bool> _inside = new();
     private readonly Meter _meter = new("Varve.Hub");
     private readonly Counter<long> _admitted, _refused;
 
-    public Door(Hub hub, CancellationToken stopping)
+    public Door(HubServer hub, CancellationToken stopping)
     {
-        (_hub, _stopping, HubOptions options) = (hub, stopping, hub.Backend.Options);
+        (_hub, _stopping, HubServerOptions options) = (hub, stopping, hub.Backend.Options);
         _failures = Bucket(options.FailedLoginsPerMinute, options.FailedLoginsPerMinute, TimeSpan.FromMinutes(1));
         _requests = Bucket((int)Math.Min(int.MaxValue, 10L * options.RequestsPerSecond), options.RequestsPerSecond, TimeSpan.FromSeconds(1));
         _links = PartitionedRateLimiter.Create<string, string>(user => RateLimitPartition.GetConcurrencyLimiter(user, _ => new ConcurrencyLimiterOptions { PermitLimit = options.MostLinksPerUser }));
@@ -133,7 +133,7 @@ internal sealed partial class Door : IDisposable
 
     /// <summary>Whether it may write; null if it may not even view.</summary>
     private bool? AccessOf(Visit visit) => _hub.Backend.IsInTouch && Registry.UserWith(visit.TokenHash) is { } user
-        && Registry.PrivilegesOf(user, Registry.Find<DatabaseRecord>(DatabaseRecord.KeyOf(visit.Database.Owner, visit.Database.Uid))!) is var held && held.Contains(Privilege.View)
+        && Registry.Find<DatabaseRecord>(DatabaseRecord.KeyOf(visit.Database.Owner, visit.Database.Uid)) is { } database && Registry.PrivilegesOf(user, database) is var held && held.Contains(Privilege.View)
         ? held.Contains(Privilege.Append)
         : null;
 

@@ -10,7 +10,7 @@ internal sealed class EmbeddedBackend : HubBackend
     private Snapshot _heard;
     private IDisposable? _watch;
 
-    public EmbeddedBackend(string folder, HubOptions options)
+    public EmbeddedBackend(string folder, HubServerOptions options)
         : base(folder, options) => _accounts = Database.Open(Path.Combine(Folder, AccountsFile), OpeningOptions);
 
     public override Task StartAsync(CancellationToken cancellation)

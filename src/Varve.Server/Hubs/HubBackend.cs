@@ -6,8 +6,11 @@ namespace Varve.Server;
 internal sealed record StoredRecord(string Key, string? Json, ulong Revision = 0);
 
 /// <summary>Where a hub keeps its records and its databases: in its folder, or in a cluster.</summary>
-internal abstract class HubBackend(string folder, HubOptions options) : IAsyncDisposable
+internal abstract class HubBackend(string folder, HubServerOptions options) : IAsyncDisposable
 {
+    /// <summary>What a cluster's node has in its folder.</summary>
+    public const string CacheFolder = "cache";
+
     /// <summary>Tells of each record, and then of each change to one, in order.</summary>
     public event Action<StoredRecord>? Heard;
 
@@ -16,7 +19,7 @@ internal abstract class HubBackend(string folder, HubOptions options) : IAsyncDi
 
     public string Folder { get; } = Private(folder);
 
-    public HubOptions Options { get; } = options is { RequestsPerSecond: > 0, FailedLoginsPerMinute: > 0, MostLinksPerUser: > 0, MostOpenDatabases: > 0 } ? options : throw new ArgumentException("A hub's limits must be above 0.");
+    public HubServerOptions Options { get; } = options is { RequestsPerSecond: > 0, FailedLoginsPerMinute: > 0, MostLinksPerUser: > 0, MostOpenDatabases: > 0 } ? options : throw new ArgumentException("A hub's limits must be above 0.");
 
     public virtual bool IsInTouch => true;
 

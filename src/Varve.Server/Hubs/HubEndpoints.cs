@@ -12,11 +12,11 @@ internal sealed class HubEndpoints
 {
     private const int PageSize = 200, MostGrants = 1000, MostTags = 32;
 
-    private readonly Hub _hub;
+    private readonly HubServer _hub;
     private readonly Door _door;
     private readonly Gatekeeper _gatekeeper;
 
-    public HubEndpoints(Hub hub, CancellationToken stopping)
+    public HubEndpoints(HubServer hub, CancellationToken stopping)
     {
         _gatekeeper = new Gatekeeper(new AccessOptions { AllowedOrigins = hub.Backend.Options.AllowedOrigins }, hasUsers: true);
         hub.Claim();
@@ -104,10 +104,10 @@ internal sealed class HubEndpoints
         bool isNew = await Registry.ChangeAsync<DatabaseRecord>(DatabaseRecord.KeyOf(user, uid), known => known
             ?? (Registry.PublishedBy(user) >= _hub.Backend.Options.MostDatabasesPerUser ? throw new HubException(403, "You have published as many databases as this hub allows.")
             : tag is not null && !Forces(context) && Registry.Tagged(user, tag) is not null ? throw TagInUse(user, tag)
-            : _hub.Backend.Placed(new DatabaseRecord(Guid.NewGuid(), user, uid, DateTimeOffset.UtcNow, ImmutableSortedDictionary<string, ImmutableSortedSet<Privilege>>.Empty)))).ConfigureAwait(false);
+            : _hub.Backend.Placed(new DatabaseRecord(Guid.NewGuid(), user, uid, Registry.TimeToPublish(uid), ImmutableSortedDictionary<string, ImmutableSortedSet<Privilege>>.Empty)))).ConfigureAwait(false);
         DatabaseRecord database = Registry.Find<DatabaseRecord>(DatabaseRecord.KeyOf(user, uid))!;
         if (isNew)
-            Hub.Changed(_hub.Backend.Options.Logger, user, "published", $"{uid}, stored as {database.Id:N}");
+            HubServer.Changed(_hub.Backend.Options.Logger, user, "published", $"{uid}, stored as {database.Id:N}");
         if (tag is not null)
             await SetTagAsync(database, tag, Forces(context)).ConfigureAwait(false);
         return Listing(database, user);
@@ -140,11 +140,11 @@ internal sealed class HubEndpoints
         {
             RequireSubject(subject, known!);
             ImmutableSortedSet<Privilege> held = known!.Grants.GetValueOrDefault(subject, []);
-            held = gives ? held.Add(privilege) : held.Except(privilege == Privilege.View ? [Privilege.View, Privilege.Append] : [privilege]);
+            held = gives ? held.Union(privilege == Privilege.Append ? [Privilege.View, Privilege.Append] : [privilege]) : held.Except(privilege == Privilege.View ? [Privilege.View, Privilege.Append] : [privilege]);
             return known with { Grants = held.IsEmpty ? known.Grants.Remove(subject) : known.Grants.SetItem(subject, held) };
         }).ConfigureAwait(false);
         if (changed)
-            Hub.Changed(_hub.Backend.Options.Logger, user, gives ? "granted" : "revoked", $"{privilege} on {database.Uid} for {subject}");
+            HubServer.Changed(_hub.Backend.Options.Logger, user, gives ? "granted" : "revoked", $"{privilege} on {database.Uid} for {subject}");
         return ItemMap.Of(("changed", changed));
     }
 
@@ -153,7 +153,7 @@ internal sealed class HubEndpoints
     {
         string? group = subject.StartsWith(HubNames.GroupPrefix, StringComparison.Ordinal) ? HubNames.Checked(subject[HubNames.GroupPrefix.Length..], "group's name") : null;
         if (group is null ? Registry.Find<UserRecord>($"user/{HubNames.Checked(subject, "user's name")}") is null : group != HubNames.Everyone && Registry.Find<GroupRecord>($"group/{group}") is null)
-            throw group is null ? Hub.NoUser(subject) : new HubException(400, $"There is no group '{group}'.");
+            throw group is null ? HubServer.NoUser(subject) : new HubException(400, $"There is no group '{group}'.");
         if (subject == database.Owner)
             throw new HubException(400, "The owner always has every privilege.");
         if (database.Grants.Count >= MostGrants && !database.Grants.ContainsKey(subject))

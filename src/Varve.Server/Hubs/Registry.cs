@@ -37,16 +37,17 @@ internal sealed class Registry
 
     public DatabaseRecord? Tagged(string owner, string tag) => Find<TagRecord>($"tag/{owner}/{tag}") is { } found ? Find<DatabaseRecord>(DatabaseRecord.KeyOf(owner, found.Uid)) : null;
 
-    /// <summary>Anyone with a replica can publish it, so a uid means the user's own, or else the first published that they may view or discover.</summary>
-    public DatabaseRecord? WithUid(Guid uid, string user) => Find<DatabaseRecord>(DatabaseRecord.KeyOf(user, uid))
-        ?? _ownersByUid.GetValueOrDefault(uid, []).Select(owner => Find<DatabaseRecord>(DatabaseRecord.KeyOf(owner, uid))!).Where(database => PrivilegesOf(user, database).Count > 0)
-            .OrderBy(database => !PrivilegesOf(user, database).Contains(Privilege.View)).ThenBy(database => database.Published).FirstOrDefault();
+    /// <summary>
+    /// Anyone can publish any uid, so it means the user's own, or else the first published. That must not depend on what they may view, or
+    /// a revoke would send their replica on to a stranger's.
+    /// </summary>
+    public DatabaseRecord? WithUid(Guid uid, string user) => Find<DatabaseRecord>(DatabaseRecord.KeyOf(user, uid)) ?? Copies(uid).MinBy(database => (database.Published, database.Id));
 
-    public ImmutableSortedSet<Privilege> PrivilegesOf(string user, DatabaseRecord database)
-    {
-        ImmutableSortedSet<Privilege> held = database.Owner == user ? [.. Enum.GetValues<Privilege>()] : [.. database.Grants.Where(grant => Includes(grant.Key, user)).SelectMany(grant => grant.Value)];
-        return held.Contains(Privilege.Append) ? held.Add(Privilege.View) : held;
-    }
+    /// <summary>Now, or just after the last copy if another node's clock was ahead.</summary>
+    public DateTimeOffset TimeToPublish(Guid uid) => Copies(uid).Select(database => database.Published.AddTicks(1)).Append(DateTimeOffset.UtcNow).Max();
+
+    public ImmutableSortedSet<Privilege> PrivilegesOf(string user, DatabaseRecord database) =>
+        database.Owner == user ? [.. Enum.GetValues<Privilege>()] : [.. database.Grants.Where(grant => Includes(grant.Key, user)).SelectMany(grant => grant.Value)];
 
     /// <summary>Changes a record as it now stands, whoever else is changing it, and says whether that made a difference.</summary>
     public async Task<bool> ChangeAsync<T>(string key, Func<T?, T?> change)
@@ -66,6 +67,8 @@ internal sealed class Registry
         }
     }
 
+    private IEnumerable<DatabaseRecord> Copies(Guid uid) => _ownersByUid.GetValueOrDefault(uid, []).Select(owner => Find<DatabaseRecord>(DatabaseRecord.KeyOf(owner, uid))).OfType<DatabaseRecord>();
+
     private bool Includes(string subject, string user) => subject == user || (subject.StartsWith(HubNames.GroupPrefix, StringComparison.Ordinal)
         && subject[HubNames.GroupPrefix.Length..] is var group && (group == HubNames.Everyone || Find<GroupRecord>($"group/{group}")?.Members.Contains(user) == true));
 
@@ -75,19 +78,16 @@ internal sealed class Registry
         Type? type = key[0] switch { "user" => typeof(UserRecord), "group" => typeof(GroupRecord), "db" => typeof(DatabaseRecord), "tag" => typeof(TagRecord), _ => null };
         (object? old, object? value) = (_records.GetValueOrDefault(stored.Key).Value, stored.Json is null || type is null ? null : JsonSerializer.Deserialize(stored.Json, type, Json));
         _records[stored.Key] = (stored, value);
-        if (value is UserRecord user)
-        {
-            user.Tokens.ToList().ForEach(token => _userByToken[token] = key[1]);
-            ((old as UserRecord)?.Tokens ?? []).Except(user.Tokens).ToList().ForEach(token => _userByToken.TryRemove(token, out _));
-        }
-
-        if (value is DatabaseRecord database && old is null)
-            (_ownersByUid[database.Uid], _published[database.Owner]) = (_ownersByUid.GetValueOrDefault(database.Uid, []).Add(database.Owner), PublishedBy(database.Owner) + 1);
+        ImmutableArray<string> tokens = (value as UserRecord)?.Tokens ?? [];
+        tokens.ToList().ForEach(token => _userByToken[token] = key[1]);
+        ((old as UserRecord)?.Tokens ?? []).Except(tokens).ToList().ForEach(token => _userByToken.TryRemove(token, out _));
+        if ((old ?? value) is DatabaseRecord database && (old is null || value is null))
+            (_ownersByUid[database.Uid], _published[database.Owner]) = (_ownersByUid.GetValueOrDefault(database.Uid, []).Add(database.Owner), PublishedBy(database.Owner) + (old is null ? 1 : -1));
         if (old is TagRecord was)
             _tags[(key[1], was.Uid)] = _tags[(key[1], was.Uid)].Remove(key[2]);
         if (value is TagRecord tag)
             _tags[(key[1], tag.Uid)] = _tags.GetValueOrDefault((key[1], tag.Uid), []).Add(key[2]);
-        if (old is UserRecord or DatabaseRecord || value is GroupRecord)
+        if (old is UserRecord or DatabaseRecord or GroupRecord || value is GroupRecord)
             AccessChanged?.Invoke();
     }
 }

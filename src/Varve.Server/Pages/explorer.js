@@ -6,7 +6,7 @@ const $ = selector => document.querySelector(selector);
 const titles = { data: 'Containers', graph: 'Graph', blueprint: 'Blueprint', log: 'Log', query: 'Query' };
 const made = new Map(Object.entries(views).map(([name, make]) => [name, make(redraw)]));
 const [slider, hosted] = [$('#slider'), location.pathname.match(/^(.*\/)db\/([^/]+(?:\/[^/]+)?)\/?$/)];
-let state, wanted = 0, isDrawing = false, isSliding = false;
+let state, watching, wanted = 0, isDrawing = false, isSliding = false;
 
 function drawNavigation(view) {
   const link = (name, parts, ...content) => h('a', { href: viewHref({ view: name, ...parts }), 'aria-current': name === view && parts.type === route().type && 'page' }, content);
@@ -50,7 +50,8 @@ async function draw() {
 function fail(error) {
   const isShutOut = [401, 403, 404].includes(error.status);
   [$('#workspace').hidden, $('aside').hidden, $('nav').hidden, $('#timeline').hidden] = [false, true, isShutOut || !state, isShutOut || !state];
-  if (error.status !== 401 || !$('main form')) fill($('main'), error.status === 401 ? signInForm(error.message) : empty(isShutOut ? 'No access' : 'This cannot be shown', error.message));
+  if (error.status !== 401 || !$('main form')) fill($('main'), error.status === 401 ? signInForm(error.message) : isShutOut ? empty('No access', error.message)
+    : [empty('This cannot be shown', error.message), location.hash.length > 1 && h('a', { href: '#' }, 'Start again from now')]);
 }
 
 // One drawing at a time, and then one more for all that was asked meanwhile.
@@ -61,7 +62,7 @@ async function redraw() {
   for (let done = 0; done !== wanted;) {
     done = wanted;
     document.body.setAttribute('aria-busy', 'true');
-    await draw().catch(fail);
+    await draw().then(() => void watch(), fail);
   }
   isDrawing = false;
   document.body.removeAttribute('aria-busy');
@@ -80,24 +81,29 @@ async function reset(path) {
   await call('reset', {}, { to: snapshot, path }).then(() => go({ at: null }), error => confirmed('Nothing was reset', error.message));
 }
 
+// A browser has six connections for each server, so a tab that is not shown gives its own up.
 async function watch() {
+  if (watching || document.hidden) return;
   const say = (text, isOn) => Object.assign($('#live'), { textContent: text, className: `status ${isOn ? 'on' : ''}` });
-  for (let isFirst = true; ; isFirst = false) {
+  const { signal } = watching = new AbortController();
+  for (let isFirst = true; !signal.aborted; isFirst = false) {
     try {
       let isNew = !isFirst;
-      for await (const commits of eventsOf(await send('?api=watch'))) {
+      for await (const commits of eventsOf(await send('?api=watch', null, signal))) {
         say('Live', true);
         if (isNew || Number(commits) !== state?.commits) redraw();
         isNew = false;
       }
     } catch (error) {
-      if ([401, 403, 404].includes(error.status)) return say('', false), redraw();
+      if ([401, 403, 404].includes(error.status)) return watching = null, say('', false), redraw();
     }
+    if (signal.aborted) return;
     say('Reconnecting', false);
     await new Promise(resolve => setTimeout(resolve, 1500));
   }
 }
 
+document.addEventListener('visibilitychange', () => document.hidden ? watching = watching?.abort() : redraw());
 slider.addEventListener('input', () => travel(Number(slider.value), isSliding = true));
 slider.addEventListener('change', () => isSliding = false);
 $('#earlier').onclick = () => travel(state.number - 1);
@@ -108,5 +114,4 @@ $('#share').onclick = () => (navigator.clipboard?.writeText(location.href) ?? Pr
   () => [$('#share').textContent = 'Copied', setTimeout(() => $('#share').textContent = 'Copy link', 1500)], () => confirmed('Copy this link', location.href));
 Object.assign($('#sign-out'), { hidden: !token(), onclick: signOut });
 addEventListener('hashchange', redraw);
-await redraw();
-watch();
+redraw();

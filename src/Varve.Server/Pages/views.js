@@ -107,7 +107,10 @@ export function log() {
 
   return async ({ at, number }) => {
     const { items, more } = await call('log', { at, offset: route().offset });
-    return items.length ? [heading('Log', h('span.quiet', {}, counted(number, 'commit'))), h('ol.sheet.log', {}, await Promise.all(items.map(entry))), pager(more, 25)]
+    // Pages count from the newest, so the commit that a link names may have left this one.
+    const chosen = Number(route().commit), isElsewhere = chosen > 0 && chosen <= number && !items.some(commit => commit.number === chosen);
+    const pinned = isElsewhere && h('ol.sheet.log', {}, await entry((await call('state', { commit: chosen })).commit));
+    return items.length ? [heading('Log', h('span.quiet', {}, counted(number, 'commit'))), pinned, h('ol.sheet.log', {}, await Promise.all(items.map(entry))), pager(more, 25)]
       : empty('Nothing has been committed', 'Every change will be listed here, with its author and what it did.');
   };
 }

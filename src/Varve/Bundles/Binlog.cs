@@ -47,7 +47,7 @@ internal static class Binlog
         }
         catch (BundleRefusedException error)
         {
-            throw new BundleRefusedException(error.Reason, error.Chain, FormattableString.Invariant($"Bundle {number} of the log: {error.Message}"), error);
+            throw new BundleRefusedException(error.Kind, error.Chain, FormattableString.Invariant($"Bundle {number} of the log: {error.Message}"), error);
         }
     }
 

@@ -49,7 +49,7 @@ internal ref struct BundleHeader
             : throw Malformed("it does not name the bundle before it, or brings a second key");
     }
 
-    private static BundleRefusedException Malformed(string why) => new(RefusalReason.Malformed, null, $"A bundle is malformed: {why}.");
+    private static BundleRefusedException Malformed(string why) => new(SyncProblemKind.Malformed, null, $"A bundle is malformed: {why}.");
 
     private void Take(ProtoReader field)
     {

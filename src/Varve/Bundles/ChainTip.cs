@@ -15,15 +15,15 @@ internal sealed record ChainTip(ChainId Chain, long Timestamp, byte[] Hash, byte
     {
         long held = tip?.Timestamp ?? 0;
         if (bundle.Previous > held)
-            throw Refuse(RefusalReason.Gap, bundle, $"follows the bundle of {new Timestamp(bundle.Previous)}, which is missing.");
+            throw Refuse(SyncProblemKind.Gap, bundle, $"follows the bundle of {new Timestamp(bundle.Previous)}, which is missing.");
         if (bundle.Previous < held)
-            throw Refuse(RefusalReason.Fork, bundle, "is not the one already held at that place: the chain has forked, as after restoring a whole machine. " + ForkRemedy);
+            throw Refuse(SyncProblemKind.Fork, bundle, "is not the one already held at that place: the chain has forked, as after restoring a whole machine. " + ForkRemedy);
         if (tip is not null && !tip.Hash.AsSpan().SequenceEqual(bundle.PriorHash))
-            throw Refuse(RefusalReason.BrokenLink, bundle, "does not carry the hash of the bundle before it.");
+            throw Refuse(SyncProblemKind.BrokenLink, bundle, "does not carry the hash of the bundle before it.");
     }
 
     public static BundleRefusedException BadSignature(Bundle bundle) =>
-        Refuse(RefusalReason.BadSignature, bundle, "has a wrong signature: it was damaged or altered after it was written.");
+        Refuse(SyncProblemKind.BadSignature, bundle, "has a wrong signature: it was damaged or altered after it was written.");
 
-    public static BundleRefusedException Refuse(RefusalReason reason, Bundle bundle, string problem) => new(reason, bundle.Id.Chain, $"{bundle} {problem}");
+    public static BundleRefusedException Refuse(SyncProblemKind reason, Bundle bundle, string problem) => new(reason, bundle.Id.Chain, $"{bundle} {problem}");
 }

@@ -47,7 +47,7 @@ internal static class LogExchange
     /// <param name="database">Where to add them.</param>
     /// <param name="bundles">Those that it has are passed over.</param>
     /// <param name="followed">Their place in a cluster's stream, whose node has already judged their times.</param>
-    public static long Import(Database database, IReadOnlyList<Bundle> bundles, long? followed = null)
+    public static long Import(Database database, IReadOnlyList<Bundle> bundles, StreamPlace? followed = null)
     {
         StoreReader reads = database.Reads;
         CheckedBundle[] candidates = reads.CheckSignatures(bundles);

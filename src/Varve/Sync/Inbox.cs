@@ -42,7 +42,7 @@ internal sealed class Inbox(Database database)
                     if (!refusals[^1].HoldsOneChain)
                         break;
                     _held.Add(candidate.Bundle.Id.Chain);
-                    if (refusal.Reason == RefusalReason.FromTheFuture)
+                    if (refusal.Kind == SyncProblemKind.FromTheFuture)
                         DueAt = Math.Min(DueAt ?? long.MaxValue, candidate.Bundle.Id.Timestamp - (long)allowance.TotalMicroseconds);
                 }
             }

@@ -58,21 +58,21 @@ public sealed class BundleTests : Sandbox
         byte[] second = chain.Add(Then + 2, ForeignChain.SetInRoot("b", "2"));
         byte[] future = chain.Add(Clock.In(TimeSpan.FromMinutes(11)).Microseconds, ForeignChain.SetInRoot("c", "3"));
 
-        AssertRefused(RefusalReason.BadSignature, first, [.. second[..^1], (byte)'3']);
-        AssertRefused(RefusalReason.BadSignature, new ForeignChain(10, Then).Sign(first[64..]));
-        AssertRefused(RefusalReason.Gap, second);
-        AssertRefused(RefusalReason.BrokenLink, first, chain.Sign(unlinked.ToByteArray()));
-        AssertRefused(RefusalReason.Fork, first, second, chain.Sign(rival.ToByteArray()));
-        AssertRefused(RefusalReason.Malformed, first, chain.Sign([0xFF, 0xFF]));
-        AssertRefused(RefusalReason.FromTheFuture, first, second, future);
+        AssertRefused(SyncProblemKind.BadSignature, first, [.. second[..^1], (byte)'3']);
+        AssertRefused(SyncProblemKind.BadSignature, new ForeignChain(10, Then).Sign(first[64..]));
+        AssertRefused(SyncProblemKind.Gap, second);
+        AssertRefused(SyncProblemKind.BrokenLink, first, chain.Sign(unlinked.ToByteArray()));
+        AssertRefused(SyncProblemKind.Fork, first, second, chain.Sign(rival.ToByteArray()));
+        AssertRefused(SyncProblemKind.Malformed, first, chain.Sign([0xFF, 0xFF]));
+        AssertRefused(SyncProblemKind.FromTheFuture, first, second, future);
 
         Clock.Advance(TimeSpan.FromMinutes(2));
         Assert.Equal(3, Open().ImportLog(ForeignChain.Binlog(chain.Bundles)));
 
-        void AssertRefused(RefusalReason reason, params byte[][] bundles)
+        void AssertRefused(SyncProblemKind reason, params byte[][] bundles)
         {
             Database db = Open();
-            Assert.Equal(reason, Assert.Throws<BundleRefusedException>(() => db.ImportLog(ForeignChain.Binlog([chain.Bundles[0], .. bundles]))).Reason);
+            Assert.Equal(reason, Assert.Throws<BundleRefusedException>(() => db.ImportLog(ForeignChain.Binlog([chain.Bundles[0], .. bundles]))).Kind);
             Assert.Equal(Binlog.Magic, LogOf(db).ToArray());
         }
     }

@@ -26,7 +26,7 @@ public sealed class ClusterTests : HubSandbox
         await Task.WhenAll(one.WaitUntilSyncedAsync(Soon), two.WaitUntilSyncedAsync(Soon));
         var published = new List<byte[]>();
         BundleStream stream = await ((NatsBackend)first.Hub.Backend).StreamOfAsync(first.Hub.Registry.Tagged("ana", "notes")!);
-        for (ulong after = 0; await stream.NextAsync(new Bundles.Bundle(BundlesOf(notes)[0]).Id.Chain, after) is { } run; after = run.Sequence)
+        for (ulong after = 0; await stream.NextAsync(new Bundles.Bundle(BundlesOf(notes)[0]).Id.Chain, after) is { } run; after = run.Place.Sequence)
             published.AddRange(run.Bundles.Select(bundle => bundle.Bytes));
         Assert.Equal(BundlesOf(notes), published);
     }
@@ -97,25 +97,51 @@ public sealed class ClusterTests : HubSandbox
     }
 
     [Theory, InlineData(true), InlineData(false)]
-    public async Task A_cache_gives_back_what_the_cluster_lost(bool restarts)
+    public async Task When_the_cluster_goes_back_a_cache_restores_its_commits_and_accounts_are_read_again(bool restarts)
     {
         Node node = await StartAsync(HubKind.Nats);
         (_, Database notes, SyncLink link) = await PublishAsync(node);
+        string revoked = await TokenAsync(node, "bo");
+        Nats.Kill(0);
+        System.IO.Compression.ZipFile.CreateFromDirectory(Nats.StoreOf(0), PathOf("earlier.zip"));
+        Nats.Start(0);
+        notes.Root["acknowledged"] = 1;
+        await link.WaitUntilSyncedAsync(Soon);
+        await link.DisposeAsync();
+        string forgotten = await TokenAsync(node, "cy");
         await OpenSharedAsync(await ClientAsync(node, "ana"));
         if (restarts)
             node.Dispose();
-        Assert.True((await Nats.AskAsync(async jetStream => await jetStream.PurgeStreamAsync("varve-0", new(), Soon))).Success);
-        if (restarts)
-        {
-            await OpenSharedAsync(await ClientAsync(await StartAsync(HubKind.Nats), "ana"));
-        }
-        else
-        {
-            notes.Root["next"] = 1;
-            await link.WaitUntilSyncedAsync(Soon);
-        }
 
-        Assert.Equal(BundlesOf(notes), BundlesOf((await OpenSharedAsync(await ClientAsync(await StartAsync(HubKind.Nats, folder: "fresh"), "ana"))).Database));
+        Nats.Kill(0);
+        Directory.Delete(Nats.StoreOf(0), recursive: true);
+        System.IO.Compression.ZipFile.ExtractToDirectory(PathOf("earlier.zip"), Nats.StoreOf(0));
+        Nats.Start(0);
+        Node other = await StartAsync(HubKind.Nats, folder: "other");
+        await other.Hub.RevokeTokenAsync("bo");
+        SharedDatabase later = await OpenSharedAsync(await ClientAsync(other, "ana"));
+        later.Database.Root["after"] = 2;
+        await later.Link.WaitUntilSyncedAsync(Soon);
+
+        node = restarts ? await StartAsync(HubKind.Nats) : node;
+        Database copy = (await OpenSharedAsync(await ClientAsync(node, "ana"))).Database;
+        await UntilAsync(() => copy.Root.Count == 3 && later.Database.Root.Count == 3);
+        await node.Hub.Backend.RefreshAsync(required: true);
+        Assert.Equal((401, 401), ((await SendAsync("GET", $"{node.Url}api/databases", revoked)).Status, (await SendAsync("GET", $"{node.Url}api/databases", forgotten)).Status));
+    }
+
+    [Fact]
+    public async Task A_deleted_stream_is_made_again_from_a_cache_and_stores_no_large_bundle_twice()
+    {
+        (_, Database notes, SyncLink link) = await PublishAsync(await StartAsync(HubKind.Nats));
+        notes.Root["large"] = new string('x', 1 << 20);
+        await link.WaitUntilSyncedAsync(Soon);
+        Assert.True(await Nats.AskAsync(async jetStream => await jetStream.DeleteStreamAsync("varve-0", Soon)));
+
+        Database copy = (await OpenSharedAsync(await ClientAsync(await StartAsync(HubKind.Nats, folder: "fresh"), "ana"))).Database;
+        await UntilAsync(() => copy.Root.Count == 2);
+        Assert.InRange(await Nats.AskAsync(async jetStream => (await jetStream.GetStreamAsync("OBJ_varve-large", cancellationToken: Soon)).Info.State.Bytes), 1 << 20, 3 << 19);
+        Assert.Contains("Pass --nats", Run("hub", "add-user", PathOf("fresh"), "bo").Errors);
     }
 
     [Fact]
@@ -136,7 +162,10 @@ public sealed class ClusterTests : HubSandbox
 
         Assert.Equal(0, Run(move).Status);
         File.Delete(PathOf("hub/moved-to-cluster"));
+        HubClient owner = await ClientAsync(await StartAsync(HubKind.Nats, folder: "early"), "ana");
+        await owner.GrantAsync("ana/notes", "bo", Privilege.Discover, Soon);
         Assert.Equal(0, Run(move).Status);
+        Assert.Equal(2, Assert.Single(await owner.ListAsync(cancellation: Soon)).Grants.Count);
         Assert.Contains("has moved", (await Assert.ThrowsAsync<VarveException>(() => StartAsync(HubKind.Embedded))).Message);
         Assert.Equal(BundlesOf(notes), BundlesOf((await OpenSharedAsync(await ClientAsync(await StartAsync(HubKind.Nats, folder: "fresh"), "bo"))).Database));
 

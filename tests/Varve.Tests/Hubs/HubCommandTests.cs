@@ -58,7 +58,11 @@ public sealed class HubCommandTests : HubSandbox
         Assert.Contains("token is missing or wrong", Here("publish", Db, $"{node.Url}", "--token", first));
         Variables["VARVE_TOKEN"] = second;
         Assert.Equal("", Here("tag", Ok("publish", $"{node.Url}"), "notes"));
-        Assert.StartsWith("""[{"name":"ana/notes",""", Here("list", $"{node.Url}", "--json"));
+        Assert.Equal("", Here("grant", $"{node.Url}db/ana/notes", "group:everyone", "view") + Here("grant", $"{node.Url}db/ana/notes", "group:friends", "view"));
+        Assert.Equal("Anyone in group:everyone still has view.", Here("revoke", $"{node.Url}db/ana/notes", "group:friends", "view"));
+        Assert.EndsWith("""["notes"],"name":"ana/notes","privileges":["view","append","discover"],"grants":{"group:everyone":["view"]}}]""", Here("list", $"{node.Url}", "--json"));
+        Assert.Contains("no such database", Here("sync", PathOf("new.varve"), $"{node.Url}db/ana/absent"));
+        Assert.Empty(Directory.GetFiles(Folder, "new.varve*"));
         Assert.Contains("ends in /db/OWNER/TAG", Here("grant", $"{node.Url}", "bo", "view"));
         Assert.Contains("no user 'bo'", Here("grant", $"{node.Url}db/ana/notes", "bo", "view"));
     }

@@ -46,8 +46,8 @@ public abstract class HubSandbox : CommandSandbox
         return ((int)response.StatusCode, response.Content.Headers.ContentType?.MediaType == "text/event-stream" ? "" : await response.Content.ReadAsStringAsync(Soon));
     }
 
-    internal async Task<Node> StartAsync(HubKind kind, HubOptions? options = null, string folder = "hub", ClusterOptions? cluster = null) =>
-        Own(new Node(kind == HubKind.Embedded ? await Hub.OpenAsync(PathOf(folder), options, Soon) : await NatsHub.OpenAsync(PathOf(folder), cluster ?? Cluster, options, Soon)));
+    internal async Task<Node> StartAsync(HubKind kind, HubServerOptions? options = null, string folder = "hub", ClusterOptions? cluster = null) =>
+        Own(new Node(kind == HubKind.Embedded ? await HubServer.OpenAsync(PathOf(folder), options, Soon) : await NatsHub.OpenAsync(PathOf(folder), cluster ?? Cluster, options, Soon)));
 
     internal async Task<string> TokenAsync(Node node, string user) => _tokens.TryGetValue(user, out string? token) ? token : _tokens[user] = await node.Hub.AddUserAsync(user);
 
@@ -69,12 +69,12 @@ public abstract class HubSandbox : CommandSandbox
         return shared;
     }
 
-    internal sealed class Node(Hub hub) : IDisposable
+    internal sealed class Node(HubServer hub) : IDisposable
     {
         private readonly Hosted _server = new("http", "/", app => app.MapVarveHub("/", hub));
         private bool _stopped;
 
-        public Hub Hub { get; } = hub;
+        public HubServer Hub { get; } = hub;
 
         public Uri Url => _server.Url;
 

@@ -11,7 +11,7 @@ public sealed class HubTests : HubSandbox
     [Theory, MemberData(nameof(Kinds))]
     public async Task Every_route_answers_each_privilege_as_it_should(HubKind kind)
     {
-        Node node = await StartAsync(kind, new HubOptions { FailedLoginsPerMinute = 1000 });
+        Node node = await StartAsync(kind, new HubServerOptions { FailedLoginsPerMinute = 1000 });
         (HubClient ana, Database notes, _) = await PublishAsync(node);
         string[] users = ["stranger", "discover", "view", "append", "ana"];
         foreach (string user in users)
@@ -67,7 +67,6 @@ public sealed class HubTests : HubSandbox
         await ana.GrantAsync("ana/notes", "bo", Privilege.Append, Soon);
         await (await OpenSharedAsync(bo, file: "bo.varve")).DisposeAsync();
         await ana.RevokeAsync("ana/notes", "bo", Privilege.Append, Soon);
-        await ana.GrantAsync("ana/notes", "bo", Privilege.View, Soon);
         using (Database offline = Open("bo.varve"))
             offline.Root["early"] = 1;
 
@@ -145,6 +144,9 @@ public sealed class HubTests : HubSandbox
         await bo.PublishAsync(copy.Database, "notes", cancellation: Soon);
         await bo.GrantAsync("bo/notes", "group:everyone", Privilege.View, Soon);
         Assert.Equal("hello", (await OpenSharedAsync(await ClientAsync(node, "cy"), notes.Uid.ToString())).Database.Root["greeting"]);
+        await ana.RevokeAsync("ana/notes", "group:everyone", Privilege.View, Soon);
+        HubClient cy = await ClientAsync(node, "cy");
+        Assert.Equal(404, (await Assert.ThrowsAsync<HubException>(() => cy.FindAsync(notes.Uid.ToString(), Soon))).Status);
 
         await ana.PublishAsync(other, "notes", force: true, Soon);
         Assert.Equal(other.Uid, (await ana.FindAsync("ana/notes", Soon)).Uid);
@@ -169,7 +171,7 @@ public sealed class HubTests : HubSandbox
         using var metrics = new MeterListener { InstrumentPublished = (instrument, listener) => listener.EnableMeasurementEvents(instrument) };
         metrics.SetMeasurementEventCallback<long>((instrument, count, tags, _) => Interlocked.Add(ref refusals, instrument.Name == "varve.hub.refusals" && tags[0].Value is 429 ? count : 0));
         metrics.Start();
-        Node node = await StartAsync(HubKind.Embedded, new HubOptions { FailedLoginsPerMinute = 2, RequestsPerSecond = 1, MostLinksPerUser = 1, MostDatabasesPerUser = 1 });
+        Node node = await StartAsync(HubKind.Embedded, new HubServerOptions { FailedLoginsPerMinute = 2, RequestsPerSecond = 1, MostLinksPerUser = 1, MostDatabasesPerUser = 1 });
         (HubClient ana, _, _) = await PublishAsync(node);
         async Task<int> Status(string? token, string path = "api/databases") => (await SendAsync("GET", node.Url + path, token)).Status;
 
@@ -184,7 +186,7 @@ public sealed class HubTests : HubSandbox
     [Theory, MemberData(nameof(Kinds))]
     public async Task Only_the_databases_in_use_and_a_few_more_stay_open(HubKind kind)
     {
-        Node node = await StartAsync(kind, new HubOptions { MostIdleDatabases = 2 });
+        Node node = await StartAsync(kind, new HubServerOptions { MostIdleDatabases = 2 });
         for (int i = 0; i < 6; i++)
             await (await PublishAsync(node, $"n{i}")).Link.DisposeAsync();
         await UntilAsync(() => node.Hub.Replicas.OpenCount == 2);

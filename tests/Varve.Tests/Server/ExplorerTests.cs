@@ -62,6 +62,13 @@ public sealed class ExplorerTests : HubSandbox, IAsyncLifetime
         await Click("Second");
         await Shows(".diff", "settings/theme \"dark\" \"light\"");
         await Shows(".log .chosen .byline", "tester");
+        Enumerable.Range(0, 30).ToList().ForEach(i => db.Root[i] = i);
+        await Shows("main .heading", "33 commits");
+        await Shows(".diff", "settings/theme");
+
+        await _page.GotoAsync($"{_page.Url.Split('#')[0]}#at=junk");
+        await Click("Start again from now");
+        await Shows("main .heading", "31 keys");
     }
 
     [Fact]
@@ -132,6 +139,9 @@ public sealed class ExplorerTests : HubSandbox, IAsyncLifetime
 
         await ana.RevokeAsync("ana/notes", "bo", Privilege.View, Soon);
         await Shows("main", "No access");
+        await ana.GrantAsync("ana/notes", "bo", Privilege.View, Soon);
+        await _page.EvaluateAsync("location.hash = 'view=log'");
+        await Shows("#live", "Live");
     }
 
     [Fact]

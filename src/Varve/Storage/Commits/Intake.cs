@@ -28,7 +28,7 @@ internal sealed class Intake(Func<ChainId, byte[]?> keyOfHeldChain)
         Check(tip, candidate);
         if (bundle.Id.Timestamp > Math.Max(state.Highest, wall + (long)allowance.TotalMicroseconds))
         {
-            throw ChainTip.Refuse(RefusalReason.FromTheFuture, bundle, FormattableString.Invariant(
+            throw ChainTip.Refuse(SyncProblemKind.FromTheFuture, bundle, FormattableString.Invariant(
                 $"is dated more than {allowance.TotalMinutes:0.##} minutes ahead of this clock, which reads {new Timestamp(wall)}. Correct whichever clock is wrong; if it was the writer's, run 'varve repair DB URL' there."));
         }
 

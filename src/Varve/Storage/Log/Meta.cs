@@ -50,10 +50,19 @@ internal static class Meta
     public static void SetViewOnlyAt(Overlay rows, string? hub) => rows.Put(Table.Meta, [.. ViewOnlyKey], Encoding.UTF8.GetBytes(hub ?? ""));
 
     /// <summary>For a cache of a cluster's stream, the last message that it has taken in.</summary>
-    public static long Followed(Reader reader) => reader.TryGet(Table.Meta, FollowedKey, out ReadOnlySpan<byte> row) ? new RowParser(row).Number() : 0;
+    public static StreamPlace Followed(Reader reader)
+    {
+        if (!reader.TryGet(Table.Meta, FollowedKey, out ReadOnlySpan<byte> row))
+            return new StreamPlace(0, 0);
+        var numbers = new RowParser(row);
+        return new StreamPlace((ulong)numbers.Number(), numbers.Number());
+    }
 
-    public static void SetFollowed(Overlay rows, long sequence) => rows.Put(Table.Meta, [.. FollowedKey], new RowBuilder().Number(sequence).ToArray());
+    public static void SetFollowed(Overlay rows, StreamPlace place) => rows.Put(Table.Meta, [.. FollowedKey], new RowBuilder().Number((long)place.Sequence).Number(place.Milliseconds).ToArray());
 
     private static RowParser Get(Reader reader, scoped ReadOnlySpan<byte> key) =>
         reader.TryGet(Table.Meta, key, out ReadOnlySpan<byte> row) ? new RowParser(row) : throw RowParser.Damaged();
 }
+
+/// <summary>A message of a cluster's stream. Its time tells it from another that was given the same sequence after a loss.</summary>
+internal sealed record StreamPlace(ulong Sequence, long Milliseconds);

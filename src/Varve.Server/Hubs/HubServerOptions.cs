@@ -5,7 +5,7 @@ using Varve.GraphQL;
 namespace Varve.Server;
 
 /// <summary>How a hub runs. Every setting has a default, and each limit holds for one node.</summary>
-public sealed record HubOptions
+public sealed record HubServerOptions
 {
     /// <summary>Hears of changes to accounts and grants, and of failures.</summary>
     public ILogger Logger { get; init; } = NullLogger.Instance;

@@ -14,13 +14,13 @@ public sealed record HubUser(string Name, IReadOnlyList<string> TokenIds, IReadO
 /// Many users' databases, and who may do what with each. <c>MapVarveHub</c> serves it. Its accounts can be changed from any
 /// process, while it is served. A wrong name throws <see cref="HubException"/>.
 /// </summary>
-public sealed partial class Hub : IAsyncDisposable
+public sealed partial class HubServer : IAsyncDisposable
 {
     private const int TokenIdLength = 8;
 
     private FileStream? _claim;
 
-    private Hub(HubBackend backend) => (Backend, Registry, Replicas) = (backend, new Registry(backend), new ReplicaPool(backend));
+    private HubServer(HubBackend backend) => (Backend, Registry, Replicas) = (backend, new Registry(backend), new ReplicaPool(backend));
 
     /// <summary>Its users, by name.</summary>
     public IReadOnlyList<HubUser> Users =>
@@ -38,9 +38,11 @@ public sealed partial class Hub : IAsyncDisposable
     internal Door? Door { get; set; }
 
     /// <summary>Opens the hub in a folder, making both if need be.</summary>
-    public static Task<Hub> OpenAsync(string folder, HubOptions? options = null, CancellationToken cancellation = default) => File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile))
+    public static Task<HubServer> OpenAsync(string folder, HubServerOptions? options = null, CancellationToken cancellation = default) => File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile))
         ? throw new VarveException($"The hub in '{folder}' has moved to a cluster. Pass --nats; or, to use the old files all the same, remove the file '{EmbeddedBackend.MovedFile}' from it.")
-        : StartAsync(new EmbeddedBackend(folder, options ?? new HubOptions()), cancellation);
+        : Directory.Exists(Path.Combine(folder, HubBackend.CacheFolder)) && !File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile))
+        ? throw new VarveException($"'{folder}' belongs to a node of a cluster. Pass --nats, or choose another folder.")
+        : StartAsync(new EmbeddedBackend(folder, options ?? new HubServerOptions()), cancellation);
 
     /// <summary>Adds a user, and gives their token. Only its hash is kept, so it cannot be shown again.</summary>
     public Task<string> AddUserAsync(string name) => IssueAsync(name, user => user is null ? new UserRecord([]) : throw new HubException(409, $"There is already a user '{HubNames.Folded(name)}'. To give them another token, add one."));
@@ -73,9 +75,9 @@ public sealed partial class Hub : IAsyncDisposable
         _claim?.Dispose();
     }
 
-    internal static async Task<Hub> StartAsync(HubBackend backend, CancellationToken cancellation)
+    internal static async Task<HubServer> StartAsync(HubBackend backend, CancellationToken cancellation)
     {
-        var hub = new Hub(backend);
+        var hub = new HubServer(backend);
         try
         {
             await backend.StartAsync(cancellation).ConfigureAwait(false);
