@@ -166,7 +166,7 @@ internal sealed class Editor
     {
         if (!_declared.Add((source, type, target)))
             return;
-        Include(Addresses.Blueprint, new Subject((Key)(source is null ? type.ToString() : $"{source} {type} {target}")));
+        Include(Addresses.Blueprint, new Subject((Key)(source is null ? new BlueprintEntry(type) : new BlueprintEntry(source, (RelationType)type, target!)).ToString()));
         if (type is RelationType)
             Include(LastingEdges.Verbs, new Subject(type.Members.Address));
     }

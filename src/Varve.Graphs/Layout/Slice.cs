@@ -9,7 +9,9 @@ namespace Varve.Graphs;
 /// </summary>
 internal sealed class Slice(GraphState graph, Reader reader, View view, bool isPresent) : IDisposable
 {
-    private Cursor? _pastRemovals;
+    private static readonly byte[] VertexRows = [(byte)ContainerKind.Vertex];
+
+    private Cursor? _removals, _pastRemovals;
 
     public Reader Reader { get; } = reader;
 
@@ -44,11 +46,13 @@ internal sealed class Slice(GraphState graph, Reader reader, View view, bool isP
     {
         RowBuilder key = default;
         key.Container(new ContainerId(ContainerKind.Vertex, vertex));
-        if (Reader.TryGet(Table.Current, key.Span, out ReadOnlySpan<byte> row))
-            return new Row(row) is var removal && View.Sees(removal.Placer, removal.Commit) ? removal.IsPresentIn(View) : KeyedRows.TryFind(Reader, key.Span, View, out _);
+
+        // A vertex has a row only once it is removed, so these lie on few pages, where a cursor that is kept need not descend again.
+        if ((_removals ??= Reader.Open(Table.Current, VertexRows)).Seek(key.Span) && _removals.Key.SequenceEqual(key.Span))
+            return new Row(_removals.Value) is var removal && View.Sees(removal.Placer, removal.Commit) ? removal.IsPresentIn(View) : KeyedRows.TryFind(Reader, key.Span, View, out _);
 
         // Few vertices have ever been revived, and one seek among those is cheaper than finding this one's header.
-        return !isPresent && (_pastRemovals ??= Reader.Open(Table.History, [(byte)ContainerKind.Vertex])).Seek(key.Span) && _pastRemovals.Key.StartsWith(key.Span)
+        return !isPresent && (_pastRemovals ??= Reader.Open(Table.History, VertexRows)).Seek(key.Span) && _pastRemovals.Key.StartsWith(key.Span)
             && KeyedRows.TryFind(Reader, key.Span, View, out _);
     }
 
@@ -113,7 +117,11 @@ internal sealed class Slice(GraphState graph, Reader reader, View view, bool isP
     /// <summary>A subject's rows, deletions included, newest first.</summary>
     public List<byte[]> Versions(ContainerId container, Subject subject, View within, int most = int.MaxValue) => KeyedRows.Versions(Reader, RowKeys.Of(container, subject), within, null, most);
 
-    public void Dispose() => _pastRemovals?.Dispose();
+    public void Dispose()
+    {
+        _removals?.Dispose();
+        _pastRemovals?.Dispose();
+    }
 
     private static ContainerId Vertex(Muid address) => new(ContainerKind.Vertex, address);
 

@@ -56,7 +56,7 @@ public sealed partial class ManualTests : HubSandbox
         Type examples = Compile(Source(page, given.Keys, server));
         await ((Task)examples.GetMethod("RunAsync")!.Invoke(Activator.CreateInstance(examples, [.. given.Values]), null)!).WaitAsync(Soon);
 
-        Assert.Matches($"^{Regex.Escape(Outcomes[page].Printed).Replace(@"\*", "[^|]*")}$", printed.ToString());
+        Assert.Equal(Outcomes[page].Printed, Regex.Replace(printed.ToString(), @"\d{4}-\d\d-\d\dT[^|]*", "*"));
     }
 
     [Fact]

@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using Varve.GraphQL;
 using Varve.Graphs;
-using Varve.Server;
 using Varve.Server.Nats;
 
 namespace Varve.Tests;
@@ -89,7 +88,7 @@ public sealed class StoredDataTests : HubSandbox
         (HubClient ana, Database notes, SyncLink link) = await PublishAsync(node);
         notes.Graph.Model = DataModel.Parse("ET.Film { title: String unique }");
         notes.Graph.Add(Types.ET["Film"], new() { ["title"] = "Low Water" });
-        notes.Graph.GraphQLSchema = ApiSchema.Parse("""type Query { titles: [String] @resolve(pipeline: "db | all[ET.Film] | map[F.title]") }""");
+        notes.Graph.GraphQLSchema = ApiSchema.Parse("""type Query { titles: [String] @resolve(pipeline: "db | now | all[ET.Film] | map[F.title]") }""");
         await link.WaitUntilSyncedAsync(Soon);
         FileWith("token.txt", await TokenAsync(node, "bo"));
         await node.Hub.AddToGroupAsync("bo", "friends");

@@ -24,18 +24,15 @@ internal readonly struct Moves(Reader reader, Muid container, Muid item)
     /// <summary>The moves of one kind that come after a stamp and that a view sees, earliest first.</summary>
     public List<Move> After(Kind kind, Stamp stamp, View view, int most = int.MaxValue)
     {
-        var moves = new List<Move>();
-        using Cursor rows = reader.Open(Table.Moves, Prefix(kind).ToArray());
-        for (bool more = rows.Seek(Prefix(kind).Stamp(stamp).Byte(0).Span); more && moves.Count < most; more = rows.Next())
-        {
-            Move move = Read(rows);
-            if (move.Stamp.Timestamp >= view.Before)
-                break;
-            if (view.Sees(move.Stamp, move.Commit))
-                moves.Add(move);
-        }
+        using Cursor rows = OpenAll();
+        return After(rows, kind, stamp, view, most);
+    }
 
-        return moves;
+    /// <summary>Whether a view sees the item removed, or moved on from a place. Both kinds of row lie together, so one cursor finds them in one descent.</summary>
+    public bool HasLeft(Stamp entry, Stamp placer, View view)
+    {
+        using Cursor rows = OpenAll();
+        return After(rows, Kind.Removal, entry, view, 1).Count > 0 || After(rows, Kind.Relocation, placer, view, 1).Count > 0;
     }
 
     public bool AnyAfter(Kind kind, Stamp stamp, View view) => After(kind, stamp, view, most: 1).Count > 0;
@@ -58,6 +55,23 @@ internal readonly struct Moves(Reader reader, Muid container, Muid item)
         var row = new RowParser(rows.Value);
         long position = row.Signed();
         return new Move(Stamp.Read(rows.Key[^Stamp.Size..]), row.Varint(), position);
+    }
+
+    private Cursor OpenAll() => reader.Open(Table.Moves, new RowBuilder().Muid(container).Muid(item).ToArray());
+
+    private List<Move> After(Cursor rows, Kind kind, Stamp stamp, View view, int most)
+    {
+        var moves = new List<Move>();
+        for (bool more = rows.Seek(Prefix(kind).Stamp(stamp).Byte(0).Span); more && moves.Count < most && rows.Key[2 * Muid.Size] == (byte)kind; more = rows.Next())
+        {
+            Move move = Read(rows);
+            if (move.Stamp.Timestamp >= view.Before)
+                break;
+            if (view.Sees(move.Stamp, move.Commit))
+                moves.Add(move);
+        }
+
+        return moves;
     }
 
     private RowBuilder Prefix(Kind kind) => new RowBuilder().Muid(container).Muid(item).Byte((byte)kind);

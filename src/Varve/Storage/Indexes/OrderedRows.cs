@@ -58,11 +58,7 @@ internal static class OrderedRows
     }
 
     /// <summary>Whether a view that sees a historical row still finds the item there.</summary>
-    public static bool StillStands(Reader reader, Muid container, in Row row, View view)
-    {
-        var moves = new Moves(reader, container, row.Entry.Muid);
-        return !moves.AnyAfter(Moves.Kind.Removal, row.Entry, view) && !moves.AnyAfter(Moves.Kind.Relocation, row.Placer, view);
-    }
+    public static bool StillStands(Reader reader, Muid container, in Row row, View view) => !new Moves(reader, container, row.Entry.Muid).HasLeft(row.Entry, row.Placer, view);
 
     /// <summary>The items that a view finds at an address, even delayed ones: at most one, unless chains share a medallion.</summary>
     public static List<StoredEntry> Find(Reader reader, ContainerId container, Muid item, View view, object? origin)

@@ -47,7 +47,7 @@ internal sealed unsafe class LmdbTransaction(nint handle, uint[] tables, string 
     public bool OpenTable(Table table, bool create)
     {
         bool exists = mdb_dbi_open(Handle, table.ToString(), create ? DatabaseOpenFlags.Create : DatabaseOpenFlags.None, out tables[(int)table]).Found(Path);
-        if (exists && table is Table.Current or Table.History)
+        if (exists && table is Table.Current or Table.History or Table.Containers or Table.Moves)
             NativeLmdb.PrefetchSearches(Handle, tables[(int)table]);
         return exists;
     }
