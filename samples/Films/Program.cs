@@ -9,7 +9,7 @@ using var db = Database.InMemory();
 Graph graph = db.Graph;
 graph.Model = DataModel.Parse("""
     ET.Actor { name: String unique }
-    ET.Film { title: String  year: Int & Range(1888, null)  cast: [ET.Actor] }
+    ET.Film { title: String  year: Int & Between(1888, null)  cast: [ET.Actor] }
     """);
 
 // An object that the graph has seen before is linked, not copied.

@@ -50,7 +50,7 @@ internal sealed record GraphShape(EntityType[] Types, FieldShape[] Fields)
         return members.OfType<DataType.Atoms>().Select(atoms => atoms.Type).OfType<EntityType>().Distinct().Select(target => new FieldShape(owner, rule.Field, target, "", cardinality) { IsModelled = true })
             .Concat(values is [] ? [] : [new FieldShape(owner, rule.Field, null, Joined(graph, owner, rule.Field, values, isWide), cardinality) { IsModelled = true, IsMixed = members.Exists(member => member is DataType.Atoms { Type: not AttributeType }) }]);
 
-        static bool HasRange(DataType type) => type is DataType.Range { Most: not null } || (type is DataType.Intersection both && (HasRange(both.Left) || HasRange(both.Right)));
+        static bool HasRange(DataType type) => type is DataType.Between { Most: not null } || (type is DataType.Intersection both && (HasRange(both.Left) || HasRange(both.Right)));
     }
 
     private static IEnumerable<FieldShape> Observed(Graph graph, EntityType owner, RelationType relation, AtomType[] targets, IReadOnlyList<BlueprintEntry> blueprint)
@@ -77,7 +77,7 @@ internal sealed record GraphShape(EntityType[] Types, FieldShape[] Fields)
     private static IEnumerable<DataType> MembersOf(DataType type) => type switch
     {
         DataType.Union union => MembersOf(union.Left).Concat(MembersOf(union.Right)),
-        DataType.Intersection both => MembersOf(both.Left is DataType.Length or DataType.Range or DataType.Complement ? both.Right : both.Left),
+        DataType.Intersection both => MembersOf(both.Left is DataType.Length or DataType.Between or DataType.Complement ? both.Right : both.Left),
         _ => [type],
     };
 

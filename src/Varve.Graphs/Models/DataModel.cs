@@ -39,7 +39,14 @@ public sealed record FieldRule(RelationType Field, DataType Type, Cardinality Ca
 /// <param name="Type">The type.</param>
 /// <param name="Fields">The rules of its fields.</param>
 /// <param name="Closed">Whether it may have no other field.</param>
-public sealed record TypeRule(AtomType Type, IReadOnlyList<FieldRule> Fields, bool Closed = false);
+public sealed record TypeRule(AtomType Type, IReadOnlyList<FieldRule> Fields, bool Closed = false)
+{
+    /// <summary>Rules are equal if they say the same.</summary>
+    public bool Equals(TypeRule? other) => other is not null && (Type, Closed) == (other.Type, other.Closed) && Fields.SequenceEqual(other.Fields);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Type, Closed, Fields.Count);
+}
 
 /// <summary>A rule about the whole graph. Its cases are the records nested in it.</summary>
 public abstract record Constraint

@@ -43,7 +43,7 @@ public abstract record DataType
         Basic basic => BasicTypes.Fit(basic.Name, held.Value) is not null,
         OneOf listed => listed.Values.Items.Contains(held.Value),
         Length length => LengthOf(held.Value) is { } size && !(size < length.Least) && !(size > length.Most),
-        Range range => (range.Least is not { } low || Compare(held.Value, low) >= 0) && (range.Most is not { } high || Compare(held.Value, high) <= 0),
+        Between range => (range.Least is not { } low || Compare(held.Value, low) >= 0) && (range.Most is not { } high || Compare(held.Value, high) <= 0),
         _ => false,
     };
 
@@ -93,7 +93,7 @@ public abstract record DataType
     public sealed record Length(long? Least, long? Most) : DataType;
 
     /// <summary>What lies between two values, both included. A null leaves that end open.</summary>
-    public sealed record Range(Value? Least, Value? Most) : DataType;
+    public sealed record Between(Value? Least, Value? Most) : DataType;
 
     /// <summary>Exactly the items of a list.</summary>
     public sealed record OneOf(Value Values) : DataType;

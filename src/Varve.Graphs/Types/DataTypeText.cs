@@ -18,7 +18,7 @@ internal static class DataTypeText
         DataType.Complement complement => "~" + Grouped(complement.Type, complement.Type is DataType.Union or DataType.Intersection),
         DataType.Atoms atoms => atoms.Type.ToString(),
         DataType.Length length => "Length" + Bounds(length.Least, length.Most),
-        DataType.Range range => $"Range({range.Least?.ToJson() ?? "null"}, {range.Most?.ToJson() ?? "null"})",
+        DataType.Between range => $"Between({range.Least?.ToJson() ?? "null"}, {range.Most?.ToJson() ?? "null"})",
         DataType.OneOf listed => $"OneOf({string.Join(", ", listed.Values.Items.Select(item => item.ToJson()))})",
         _ => ((DataType.Basic)type).Name,
     };
@@ -56,13 +56,13 @@ internal static class DataTypeText
         return word switch
         {
             "Length" when ReadBounds(tokens) is var (least, most) => new DataType.Length(least, most),
-            "Range" => tokens.Arguments() is [var least, var most] && !(ValueOrder.Compare(least, most) > 0)
-                ? new DataType.Range(least == Value.Null ? default(Value?) : least, most == Value.Null ? default(Value?) : most)
-                : throw tokens.Error("Give the least and the most, as in Range(0, 9), with null for no bound."),
+            "Between" => tokens.Arguments() is [var least, var most] && !(ValueOrder.Compare(least, most) > 0)
+                ? new DataType.Between(least == Value.Null ? default(Value?) : least, most == Value.Null ? default(Value?) : most)
+                : throw tokens.Error("Give the least and the most, as in Between(0, 9), with null for no bound."),
             "OneOf" => new DataType.OneOf(Value.List(tokens.Arguments())),
             _ when BasicTypes.Qualified.Contains(word) => new DataType.Basic($"{word}.{Tokens.Quote(tokens.DottedName())}"),
             _ when BasicTypes.Plain.Contains(word) => new DataType.Basic(word),
-            _ => throw tokens.Error($"'{word}' is not a type. There are {string.Join(", ", BasicTypes.Plain)}, Enum.X, QuantityInt.x, QuantityFloat.x, Length, Range, OneOf, and ET.X for an entity."),
+            _ => throw tokens.Error($"'{word}' is not a type. There are {string.Join(", ", BasicTypes.Plain)}, Enum.X, QuantityInt.x, QuantityFloat.x, Length, Between, OneOf, and ET.X for an entity."),
         };
     }
 }

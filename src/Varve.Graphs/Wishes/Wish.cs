@@ -1,11 +1,20 @@
 namespace Varve.Graphs;
 
 /// <summary>Fields in object notation: <c>new() { ["title"] = "Arrival", ["cast"] = Wish.Set(amy, jeremy) }</c>.</summary>
-public sealed class Fields : OrderedDictionary<RelationType, Wish>;
+public sealed class Fields : OrderedDictionary<RelationType, Wish>
+{
+    internal Fields Copy()
+    {
+        var copy = new Fields();
+        foreach ((RelationType field, Wish content) in this)
+            copy.Add(field, content);
+        return copy;
+    }
+}
 
 /// <summary>
-/// Something wanted of a graph, as plain data, which <see cref="Graph.Transact"/> grants. An atom, an entity type and a
-/// literal each convert to one. Its cases are the records nested in it.
+/// Something wanted of a graph, which <see cref="Graph.Transact"/> grants. An atom, an entity type and a literal each convert to
+/// one. It is immutable, and keeps a copy of any fields that it is given.
 /// </summary>
 public abstract record Wish
 {
@@ -56,14 +65,14 @@ public abstract record Wish
     public static implicit operator Wish(FlatGraph graph) => graph.ToWish();
 
     /// <summary>A new entity with these fields.</summary>
-    public static Wish New(EntityType type, Fields? fields = null) => fields is null ? new Entity(type) : new Updated(new Entity(type), fields);
+    public static Wish New(EntityType type, Fields? fields = null) => fields is null ? new Entity(type) : new Updated(new Entity(type), fields.Copy());
 
     /// <summary>A new attribute with this value, or none.</summary>
     public static Wish New(AttributeType type, Value value = default) => new Cell(type, value);
 
     /// <summary>A new relation, with these fields. If an end is a <see cref="Set"/>, there is one for each member.</summary>
     public static Wish Link(Wish source, RelationType type, Wish target, Fields? fields = null) =>
-        fields is null ? new Relation(source, type, target) : new Updated(new Relation(source, type, target), fields);
+        fields is null ? new Relation(source, type, target) : new Updated(new Relation(source, type, target), fields.Copy());
 
     /// <summary>The atom that another wish of the same list is named for.</summary>
     public static Wish Ref(string name) => new Reference(name);
@@ -81,7 +90,7 @@ public abstract record Wish
     public static Wish List(params IEnumerable<Wish> members) => new Several([.. members], Ordered: true);
 
     /// <summary>An atom whose mentioned fields end up as given. Surplus relations end, and what they lead to stays.</summary>
-    public static Wish Update(Wish atom, Fields fields) => new Updated(atom, fields);
+    public static Wish Update(Wish atom, Fields fields) => new Updated(atom, fields.Copy());
 
     /// <summary>An attribute with this value.</summary>
     public static Wish Assign(Wish attribute, Value value) => new Assignment(attribute, value);
@@ -96,47 +105,47 @@ public abstract record Wish
     public Wish Named(string name) => this with { Name = name };
 
     /// <summary>A new entity.</summary>
-    public sealed record Entity(EntityType Type) : Wish;
+    internal sealed record Entity(EntityType Type) : Wish;
 
     /// <summary>A new attribute.</summary>
-    public sealed record Cell(AttributeType Type, Value Value) : Wish;
+    internal sealed record Cell(AttributeType Type, Value Value) : Wish;
 
     /// <summary>A new relation.</summary>
-    public sealed record Relation(Wish Source, RelationType Type, Wish Target) : Wish
+    internal sealed record Relation(Wish Source, RelationType Type, Wish Target) : Wish
     {
         /// <summary>Whether it goes at the end of an ordered field.</summary>
         public bool Appends { get; init; }
     }
 
     /// <summary>A value, which becomes an attribute of the type that suits it.</summary>
-    public sealed record Literal(Value Value) : Wish;
+    internal sealed record Literal(Value Value) : Wish;
 
     /// <summary>The node of a value.</summary>
-    public sealed record ValueNode(Value Value) : Wish;
+    internal sealed record ValueNode(Value Value) : Wish;
 
     /// <summary>The delegate of a type or triple of types.</summary>
-    public sealed record Declared(BlueprintEntry Entry) : Wish;
+    internal sealed record Declared(BlueprintEntry Entry) : Wish;
 
     /// <summary>An atom that exists, here or in another database.</summary>
-    public sealed record Existing(Atom Atom) : Wish;
+    internal sealed record Existing(Atom Atom) : Wish;
 
     /// <summary>The atom of a named wish.</summary>
-    public sealed record Reference(string To) : Wish;
+    internal sealed record Reference(string To) : Wish;
 
     /// <summary>A set or a list.</summary>
-    public sealed record Several(IReadOnlyList<Wish> Members, bool Ordered) : Wish;
+    internal sealed record Several(IReadOnlyList<Wish> Members, bool Ordered) : Wish;
 
     /// <summary>An atom with fields.</summary>
-    public sealed record Updated(Wish Atom, Fields Fields) : Wish;
+    internal sealed record Updated(Wish Atom, Fields Fields) : Wish;
 
     /// <summary>An attribute with a value.</summary>
-    public sealed record Assignment(Wish Target, Value Value) : Wish;
+    internal sealed record Assignment(Wish Target, Value Value) : Wish;
 
     /// <summary>An atom with a tag.</summary>
-    public sealed record Tagged(Wish Atom, string Text) : Wish;
+    internal sealed record Tagged(Wish Atom, string Text) : Wish;
 
     /// <summary>The end of an atom.</summary>
-    public sealed record Termination(Wish Atom) : Wish;
+    internal sealed record Termination(Wish Atom) : Wish;
 
     /// <summary>Each wish of a list and all inside them. A named one is entered once, so that objects may refer to each other.</summary>
     internal static List<Wish> Flatten(IEnumerable<Wish> wishes)

@@ -202,7 +202,7 @@ public static class ValueTypes
         DataType.Complement complement => Complement[From(complement.Type)],
         DataType.Atoms atoms => atoms.Type,
         DataType.Length length => Length[length.Least, length.Most],
-        DataType.Range range => Between[range.Least, range.Most],
+        DataType.Between range => Between[range.Least, range.Most],
         DataType.OneOf listed => SetOf.With(listed.Values.Items.Cast<object?>()),
         _ => type.ToString() == "Serialized" ? Any : Op.Parse(type.ToString()),
     };
@@ -237,7 +237,7 @@ public static class ValueTypes
 
     private static bool AreAll(Call c, IEnumerable<object?> items, int index) => !c.Has(index) || items.All(item => c.Evaluation.IsA(c[index], item));
 
-    private static bool IsWithin(Call c, object? value) => Data.Scalar(value) is { } scalar && new DataType.Range(BoundOf(c[0]), BoundOf(c[1])).Accepts(scalar);
+    private static bool IsWithin(Call c, object? value) => Data.Scalar(value) is { } scalar && new DataType.Between(BoundOf(c[0]), BoundOf(c[1])).Accepts(scalar);
 
     private static Value? BoundOf(object? bound) => bound is null ? default(Value?) : Data.ToValue(bound);
 }

@@ -1,6 +1,6 @@
 namespace Varve;
 
-/// <summary>What stands in the way of a sync, or of an imported bundle.</summary>
+/// <summary>What stands in the way of a sync, or of an imported bundle. Later releases may add members. Peers send them by name.</summary>
 public enum SyncProblemKind
 {
     /// <summary>The peer could not be reached, or the connection was lost. This alone is expected to pass by itself.</summary>

@@ -1,26 +1,5 @@
 namespace Varve;
 
-/// <summary>What the owner of a database on a hub can let others do.</summary>
-public enum Privilege
-{
-    /// <summary>Read it and follow it, history included.</summary>
-    View,
-
-    /// <summary>Commit to it, which implies viewing.</summary>
-    Append,
-
-    /// <summary>Find it in the hub's list.</summary>
-    Discover,
-}
-
-/// <summary>How privileges are written in requests, pipelines and commands.</summary>
-internal static class PrivilegeNames
-{
-    public static string Of(Privilege privilege) => privilege.ToString().ToLowerInvariant();
-
-    public static Privilege? Find(string? name) => Enum.GetValues<Privilege>().Cast<Privilege?>().FirstOrDefault(privilege => string.Equals($"{privilege}", name, StringComparison.OrdinalIgnoreCase));
-}
-
 /// <summary>A database on a hub, as one user sees it.</summary>
 public sealed record HubListing
 {
@@ -50,23 +29,4 @@ public sealed record HubListing
 
     private static IReadOnlyList<Privilege> PrivilegesIn(Value names) =>
         [.. Enum.GetValues<Privilege>().Where(privilege => names.Items.Contains(PrivilegeNames.Of(privilege)))];
-}
-
-/// <summary>A replica that a link keeps up to date whenever its hub can be reached. Disposing it closes both.</summary>
-public sealed class SharedDatabase : IAsyncDisposable
-{
-    internal SharedDatabase(Database database, SyncLink link) => (Database, Link) = (database, link);
-
-    /// <summary>The replica.</summary>
-    public Database Database { get; }
-
-    /// <summary>Its link to the hub.</summary>
-    public SyncLink Link { get; }
-
-    /// <inheritdoc/>
-    public async ValueTask DisposeAsync()
-    {
-        await Link.DisposeAsync().ConfigureAwait(false);
-        Database.Dispose();
-    }
 }

@@ -62,6 +62,9 @@ public readonly struct Key : IEquatable<Key>, IComparable<Key>
     /// <summary>A text key.</summary>
     public static implicit operator Key(string text) => new(text ?? throw new ArgumentNullException(nameof(text), "A key cannot be null."));
 
+    /// <summary>A text key of one character, which would otherwise convert as its number.</summary>
+    public static implicit operator Key(char character) => character.ToString();
+
     /// <summary>An integer key, whose magnitude must be below 2^53.</summary>
     public static implicit operator Key(long number) => number is > -IntegerBound and < IntegerBound
         ? new Key(null, number)

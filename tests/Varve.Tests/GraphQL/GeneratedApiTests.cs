@@ -115,7 +115,7 @@ public sealed class GeneratedApiTests : ApiSandbox
     public async Task The_schema_follows_new_types_and_the_model_without_a_restart()
     {
         Assert.Contains("does not exist", Error("{ queryStudio { id } }"));
-        Graph.Model = DataModel.Parse("ET.Studio closed { name: String  boss?: ET.Actor  tags: {String}  size: Enum.Size | Nil  founded?: Date  at?: Time  worth?: Decimal  big?: Int & Range(0, 9000000000)  area?: QuantityFloat.m2  extra?: Any }");
+        Graph.Model = DataModel.Parse("ET.Studio closed { name: String  boss?: ET.Actor  tags: {String}  size: Enum.Size | Nil  founded?: Date  at?: Time  worth?: Decimal  big?: Int & Between(0, 9000000000)  area?: QuantityFloat.m2  extra?: Any }");
         const string Fields = "name boss { name bossOf { name } } tags size founded at worth big area extra";
 
         Assert.Equal(

@@ -57,7 +57,7 @@ public sealed class AtomTests : Sandbox
         [
             ("Int", 3, 3.5), ("Float", 2.5, "x"), ("Bool", true, 1), ("String", "x", 1), ("Time", Clock.Now, 5), ("Decimal", 1.10m, 1.1), ("Bytes", new byte[] { 1 }, "x"),
             ("Enum.Colour", new EnumValue("Colour", "Red"), new EnumValue("Size", "Big")), ("QuantityFloat.kg", new Quantity(2.5, "kg"), new Quantity(2.5, "lb")),
-            ("QuantityInt.s", new Quantity(2, "s"), new Quantity(2.5, "s")), ("Type", ET["Film"].ToValue(), "ET.Film"), ("Email | Int & Range(0, 9)", "a@b.example", 10),
+            ("QuantityInt.s", new Quantity(2, "s"), new Quantity(2.5, "s")), ("Type", ET["Film"].ToValue(), "ET.Film"), ("Email | Int & Between(0, 9)", "a@b.example", 10),
         ];
         foreach ((string type, Value fits, Value misfit) in cases)
         {

@@ -9,7 +9,7 @@ public sealed class DataModelTests : Sandbox
         ET.Person closed {
           name: String & Length(1, 5) unique
           mail?: Email
-          age?: Int & Range(0, 150) | OneOf("unknown")
+          age?: Int & Between(0, 150) | OneOf("unknown")
           likes: {ET.Person} count(0, 2)
           notes: [~Int]
         }

@@ -159,7 +159,7 @@ public sealed class OpTests : Kitchen
     [Fact]
     public void A_data_models_types_serve_in_a_pipeline()
     {
-        DataType type = DataType.Parse("String & Length(1, 2) | Int & ~Range(0, 9) | OneOf(true) | Enum.Colour | ET.Dish");
+        DataType type = DataType.Parse("String & Length(1, 2) | Int & ~Between(0, 9) | OneOf(true) | Enum.Colour | ET.Dish");
 
         Assert.Equal("[\"ab\", 10, true, EN.Colour.Red]", (Parse("['ab', 'abc', 5, 10, true, false, EN.Colour.Red, ana]") | Filter[type]).Collect()!.ToString());
         Assert.Equal(true, (Parse("soup") | IsA[type]).Collect());

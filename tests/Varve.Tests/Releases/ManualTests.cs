@@ -16,7 +16,7 @@ public sealed partial class ManualTests : HubSandbox
         ["README.md"] = ("recent.Single()", "dark|Arrival"),
         ["docs/cluster.md"] = ("SpinWait.SpinUntil(() => $\"{Printed}\" != \"\", 60_000)", "Seen by every process that has opened it|True"),
         ["docs/containers.md"] = ("(same == chore, found, db.Map(\"settings\").Child<KeyMap>(\"ui\")[\"theme\"])", "brief|now|(True, False, dark)"),
-        ["docs/graph.md"] = ("(then, coStars.Distinct().Count(), her[\"title\"], titles.Count())", "null became 2021 in *|(2015, 2, Her, 3)"),
+        ["docs/graph.md"] = ("(then, coStars.Distinct().Count(), her[\"title\"], titles.Count())", "null became 2021 in *|(2015, 1, Her, 3)"),
         ["docs/graphql.md"] = ("json + await api.ExecuteAsync(\"{ film(title: \\\"Dune\\\") { title } }\")", """{"data":{"aggregateFilm":{"count":1}}}{"data":{"film":{"title":"Dune"}}}"""),
         ["docs/history.md"] = ("(left, db.Sequence(\"orders\")[0])", "(11, pear)"),
         ["docs/hub.md"] = ("(notes.Database.Graph.Count(ET[\"Film\"]), hub.Users.Count)", "(1, 1)"),
