@@ -2,9 +2,11 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Pidgin;
 using static Pidgin.Parser;
-using static Pidgin.Parser<char>;
 
 namespace Varve.Pipelines;
+
+// Beside the other Parser, the formatter would swap the two at every run.
+using static Pidgin.Parser<char>;
 
 internal enum Form
 {
