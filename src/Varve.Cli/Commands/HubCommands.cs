@@ -24,6 +24,7 @@ internal static class HubCommands
             using WebApplication app = listening.Prepare(parsed, new AccessOptions { AllowedOrigins = listening.Origins(parsed) });
             var options = new HubServerOptions { Logger = new TerminalLog(terminal).CreateLogger("Varve.Hub"), AllowedOrigins = listening.Origins(parsed), Playground = parsed.GetValue(listening.Playground) };
             options = options with { RequestsPerSecond = parsed.GetValue(rate) ?? options.RequestsPerSecond, MostOpenDatabases = parsed.GetValue(open) ?? options.MostOpenDatabases };
+            NativeHeap.KeepLargeBlocksApart();
             hubs.With(parsed, mayMake: true, options: options, work: hub =>
             {
                 app.MapVarveHub("/", hub);
