@@ -78,7 +78,7 @@ internal abstract record InputFile
             return new Log([.. Binlog.Read(new MemoryStream(bytes))]);
         if (Array.Find(Strangers, stranger => bytes.AsSpan().StartsWith(stranger.Start)).What is { } what)
             throw new InvalidInputException($"This is {what}.");
-        if (bytes.Length > 28 && BitConverter.ToUInt32(bytes, Storage.PageAudit.HeaderSize) == Storage.PageAudit.Magic)
+        if (bytes.Length > 28 && BitConverter.ToUInt32(bytes, Storage.PageLayout.HeaderSize) == Storage.PageLayout.Magic)
             throw new InvalidInputException("This is a database. To merge it, import what 'varve export --format binlog' writes from it.");
 
         // Old editors end a file with Ctrl-Z.

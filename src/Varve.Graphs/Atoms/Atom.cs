@@ -59,6 +59,9 @@ public class Atom : IEquatable<Atom>
     /// <summary>Left by the editor that last found it alive.</summary>
     internal object? AliveMark { get; set; }
 
+    /// <summary>Whether it was found to be a vertex that its graph has, so that only its removal needs looking for.</summary>
+    internal bool IsKnownVertex { get; init; }
+
     internal Link AsLink => _relation?.Link ?? Graph.Read(slice => slice.LinkOf(Uid, _type as RelationType)) ?? throw new GraphException($"{this} is not a relation, and has no ends.");
 
     /// <summary>A field's one value, or null if it has none. Setting it leaves the field with that value alone; null clears it.</summary>
@@ -163,14 +166,14 @@ public class Atom : IEquatable<Atom>
     {
         using Reader reader = Graph.Database.Reads.Read(Graph.Past, out View view);
         using var slice = new Slice(Graph.State, reader, view, Graph.Past is null);
-        return slice.IsAlive(Uid, _type as RelationType) ? slice.Relations(Uid, type, outgoing) : [];
+        return MayHaveRelations(slice) ? slice.Relations(Uid, type, outgoing) : [];
     }
 
     // Null if the field leads to an entity or a relation.
     internal List<Value>? ValuesIn(Slice slice, RelationType field)
     {
         var values = new List<Value>();
-        if (!slice.IsAlive(Uid, _type as RelationType))
+        if (!MayHaveRelations(slice))
             return values;
         Muid address = Uid.Address;
         if (slice.Entry(field.Field, new Subject(address)) is { } single)
@@ -190,6 +193,9 @@ public class Atom : IEquatable<Atom>
 
         return values;
     }
+
+    // A vertex whose transaction was abandoned passes, and then has none.
+    private bool MayHaveRelations(Slice slice) => IsKnownVertex ? !slice.IsRemoved(Uid.Start) : slice.IsAlive(Uid, _type as RelationType);
 
     private Atom Only(IReadOnlyList<Atom> relations, RelationType type, string direction) =>
         relations is [Atom only] ? only : throw new GraphException($"{this} has {relations.Count} {direction} {type} relations, where exactly one was expected.");

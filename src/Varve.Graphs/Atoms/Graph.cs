@@ -101,7 +101,7 @@ public sealed class Graph
     {
         AtomKind.Root => [Root],
         AtomKind.Delegate => Blueprint.Select(entry => new Atom(this, Uid.OfDelegate(entry.ToString()), type)),
-        AtomKind.Transaction => CommitLog.Read(Database.Reads, Past, (_, upTo) => upTo).Where(commit => commit.Chain != default).Select(commit => new Atom(this, Uid.OfTransaction(commit), type)),
+        AtomKind.Transaction => CommitLog.Read(Database.Reads, Past).Where(commit => commit.Chain != default).Select(commit => new Atom(this, Uid.OfTransaction(commit), type)),
         _ => Searches.Instances(State, Past, type).Select(found => found.Link is { } link ? new Atom(this, link) : new Atom(this, found.Atom, found.Atom.Steps is null ? type : null)),
     };
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 using Varve.Storage;
 
 namespace Varve.Graphs;
@@ -39,8 +40,14 @@ internal sealed class Neighbours(StoreReader reads)
         return found;
     }
 
-    private static ImmutableArray<Atom> Read(Atom atom, RelationType? type, bool outgoing) =>
-        [.. atom.Links(type, outgoing).Select(link => new Atom(atom.Graph, outgoing ? link.Target : link.Source))];
+    private static ImmutableArray<Atom> Read(Atom atom, RelationType? type, bool outgoing)
+    {
+        List<Link> links = atom.Links(type, outgoing);
+        var ends = new Atom[links.Count];
+        for (int i = 0; i < ends.Length; i++)
+            ends[i] = new Atom(atom.Graph, outgoing ? links[i].Target : links[i].Source) { IsKnownVertex = links[i].JoinsVertices };
+        return ImmutableCollectionsMarshal.AsImmutableArray(ends);
+    }
 
     // What the frame depends on: the log, or for a snapshot nothing but itself. Null inside a transaction, whose writes may yet be undone.
     private object? StateOf(Graph graph)
@@ -48,7 +55,7 @@ internal sealed class Neighbours(StoreReader reads)
         reads.ThrowIfClosed();
         if (AmbientTransactions.On(reads.Store) is not null)
             return null;
-        if (graph.Past is { IsWhole: true, Offset: int.MaxValue })
+        if (graph.Past is { IsSnapshot: true })
             return graph;
         reads.Read(out LogState state).Dispose();
         return state;

@@ -18,5 +18,7 @@ internal readonly record struct Link(Uid Id, RelationType Type, Uid Source, Uid 
 {
     public bool IsField => Id.Steps is not null;
 
+    public bool JoinsVertices => !IsField && !Marks.HasFlag(EdgeMarks.OddEnd);
+
     public static Link OfField(Uid owner, RelationType field) => new(owner.FieldRelation(field), field, owner, owner.FieldAttribute(field));
 }

@@ -9,9 +9,7 @@ namespace Varve.Graphs;
 /// </summary>
 internal sealed class Slice(GraphState graph, Reader reader, View view, bool isPresent) : IDisposable
 {
-    private static readonly byte[] VertexRows = [(byte)ContainerKind.Vertex];
-
-    private Cursor? _removals, _pastRemovals;
+    private VertexRows? _removals, _pastRemovals;
 
     public Reader Reader { get; } = reader;
 
@@ -44,16 +42,13 @@ internal sealed class Slice(GraphState graph, Reader reader, View view, bool isP
     /// <summary>Whether a vertex that is known to exist has been terminated.</summary>
     public bool IsRemoved(Muid vertex)
     {
-        RowBuilder key = default;
-        key.Container(new ContainerId(ContainerKind.Vertex, vertex));
-
-        // A vertex has a row only once it is removed, so these lie on few pages, where a cursor that is kept need not descend again.
-        if ((_removals ??= Reader.Open(Table.Current, VertexRows)).Seek(key.Span) && _removals.Key.SequenceEqual(key.Span))
-            return new Row(_removals.Value) is var removal && View.Sees(removal.Placer, removal.Commit) ? removal.IsPresentIn(View) : KeyedRows.TryFind(Reader, key.Span, View, out _);
+        var key = new RowBuilder();
+        key.Container(Vertex(vertex));
+        if ((_removals ??= new VertexRows(Reader, Table.Current)).Has(key.Span))
+            return new Row(_removals.Row) is var removal && View.Sees(removal.Placer, removal.Commit) ? removal.IsPresentIn(View) : KeyedRows.TryFind(Reader, key.Span, View, out _);
 
         // Few vertices have ever been revived, and one seek among those is cheaper than finding this one's header.
-        return !isPresent && (_pastRemovals ??= Reader.Open(Table.History, VertexRows)).Seek(key.Span) && _pastRemovals.Key.StartsWith(key.Span)
-            && KeyedRows.TryFind(Reader, key.Span, View, out _);
+        return !isPresent && (_pastRemovals ??= new VertexRows(Reader, Table.History)).Has(key.Span) && KeyedRows.TryFind(Reader, key.Span, View, out _);
     }
 
     /// <summary>Its type, even if it has ended or is yet to begin; null if it is no atom.</summary>
@@ -127,7 +122,7 @@ internal sealed class Slice(GraphState graph, Reader reader, View view, bool isP
 
     private bool TryRead(ContainerId container, Subject subject, out ReadOnlySpan<byte> row)
     {
-        RowBuilder key = default;
+        var key = new RowBuilder();
         RowKeys.Build(ref key, container, subject);
         return isPresent ? Reader.TryGet(Table.Current, key.Span, out row) && new Row(row).IsPresentIn(View) : KeyedRows.TryFind(Reader, key.Span, View, out row);
     }

@@ -14,7 +14,7 @@ public sealed class Fields : OrderedDictionary<RelationType, Wish>
 
 /// <summary>
 /// Something wanted of a graph, which <see cref="Graph.Transact"/> grants. An atom, an entity type and a literal each convert to
-/// one. It is immutable, and keeps a copy of any fields that it is given.
+/// one. It is immutable, and keeps a copy of any fields that it is given. Two wishes that were given fields or members apart are never equal.
 /// </summary>
 public abstract record Wish
 {

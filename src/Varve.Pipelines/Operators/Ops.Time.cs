@@ -139,7 +139,7 @@ public static partial class Ops
     /// <example>s3 | log | map[F.comment] → ["Bake", "Open"]</example>
     public static Op Log { get; } = Define("log", c => (c.Input as Container)?.Log() ?? Commits(Lookups.SliceOf(c, c.Input)));
 
-    private static IEnumerable<Commit> Commits(Graph slice) => CommitLog.Read(slice.Database.Reads, slice.Past, (_, upTo) => upTo);
+    private static IEnumerable<Commit> Commits(Graph slice) => CommitLog.Read(slice.Database.Reads, slice.Past);
 
     private static Graph? SliceAtTime(Call c) => (c.Input is Database ? (c.Input, c[0]) : (c[0], c.Input)) is (Database database, var time) && Numbers.TimeIn(time) is { } instant
         ? Frames.At(database, instant)

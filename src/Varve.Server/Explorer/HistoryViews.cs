@@ -23,7 +23,7 @@ internal static class HistoryViews
     }
 
     public static ItemMap Log(Asking asking) => asking.Paged(
-        CommitLog.Read(asking.Database.Reads, asking.Graph.Past, (_, upTo) => upTo),
+        CommitLog.Read(asking.Database.Reads, asking.Graph.Past),
         commit => Asking.Described(commit).With("summary", GraphDiff.Summary(asking.Database.Graph, commit)),
         size: 25);
 

@@ -30,7 +30,7 @@ internal static class Binlog
                 ProtoReader.Fixed32 when tag == Wire.LogFile.Magic => 4,
                 _ => throw Damaged(count, "holds bytes that belong to no field"),
             };
-            byte[] content = size <= Limits.BundleBytes ? ReadExactly(input, (int)size, count) : throw Damaged(count, "claims a field larger than any bundle");
+            byte[] content = size <= Limits.CommitBytes ? ReadExactly(input, (int)size, count) : throw Damaged(count, "claims a field larger than any bundle");
             if (tag == Wire.LogFile.Magic && !Magic[1..].SequenceEqual(content))
                 throw Damaged(count, "holds a wrong file marker");
             if (tag != Wire.LogFile.Bundle)

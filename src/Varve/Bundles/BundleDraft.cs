@@ -4,7 +4,7 @@ namespace Varve.Bundles;
 internal sealed class BundleDraft(BundleId id)
 {
     // Leaves room for the signature, the links, a comment and encryption.
-    private const int MostChangeBytes = Limits.BundleBytes - Limits.CommentBytes - 1024;
+    private const int MostChangeBytes = Limits.CommitBytes - Limits.CommentBytes - 1024;
 
     private readonly ProtoWriter _changes = new();
 

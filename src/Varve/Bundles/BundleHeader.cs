@@ -24,7 +24,7 @@ internal ref struct BundleHeader
 
     public static BundleHeader Read(ReadOnlySpan<byte> bundle)
     {
-        if (bundle.Length > Limits.BundleBytes)
+        if (bundle.Length > Limits.CommitBytes)
             throw BundleRefusedException.TooLarge();
         if (bundle.Length <= Crypto.SignatureSize)
             throw Malformed("it is too short to hold a signature and a message");

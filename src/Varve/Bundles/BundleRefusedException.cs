@@ -17,5 +17,5 @@ public sealed class BundleRefusedException : VarveException
     public ChainId? Chain { get; }
 
     internal static BundleRefusedException TooLarge() =>
-        new(SyncProblemKind.TooLarge, null, FormattableString.Invariant($"A bundle is over the limit of {Limits.BundleBytes:N0} bytes."));
+        new(SyncProblemKind.TooLarge, null, FormattableString.Invariant($"A bundle is over the limit of {Limits.CommitBytes:N0} bytes."));
 }

@@ -23,7 +23,13 @@ internal readonly record struct Entry(ContainerId Container, Subject Subject = d
         _ => default,
     })
     {
-        Value = container.Kind is ContainerKind.Accumulator or ContainerKind.Braid ? 0 : Varve.Value.Null,
+        // Gink's Python peer refuses a value in a set.
+        Value = container.Kind switch
+        {
+            ContainerKind.KeySet or ContainerKind.Group or ContainerKind.PairSet => default(Value?),
+            ContainerKind.Accumulator or ContainerKind.Braid => (Value)0,
+            _ => Varve.Value.Null,
+        },
         Expiry = 1,
     };
 }

@@ -145,7 +145,7 @@ public sealed class Database : IDisposable
         where TTask : Task => Writes.WriteAsync(comment, TransactionBodies.Of(body), cancellation);
 
     /// <summary>The commits up to a moment, the latest to arrive first.</summary>
-    public IEnumerable<Commit> Log(Moment asOf = default) => CommitLog.Read(Reads, Reads.Resolve(asOf), (_, upTo) => upTo);
+    public IEnumerable<Commit> Log(Moment asOf = default) => CommitLog.Read(Reads, Reads.Resolve(asOf));
 
     /// <summary>What differs between two moments; the second is the present unless given.</summary>
     public IEnumerable<Difference> Diff(Moment from, Moment to = default) => new Differ(this, Reads.Pin(Reads.Resolve(from)), Reads.Pin(Reads.Resolve(to))).All();

@@ -6,6 +6,8 @@ namespace Varve;
 /// <summary>Reads commits from the log, backward or as they come.</summary>
 internal static class CommitLog
 {
+    public static IEnumerable<Commit> Read(StoreReader reads, View? past) => Read(reads, past, (_, upTo) => upTo);
+
     /// <param name="reads">The handle to read through.</param>
     /// <param name="past">The view whose commits to give, or null for the present.</param>
     /// <param name="latest">Gives the last wanted commit up to a number, or 0.</param>

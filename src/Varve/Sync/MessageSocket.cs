@@ -90,7 +90,7 @@ internal sealed class MessageSocket(WebSocket socket, bool takesBundles)
             throw Conversation.WriteOnReadOnlyLink();
         ReadOnlySpan<byte> length = isBundle ? start[1..] : default;
         int most = isBundle ? SyncCodec.MostBytes : SyncCodec.MostOtherBytes;
-        if (start.Length > most || (Bundles.Varints.TryRead(ref length, out ulong claimed) && claimed > Limits.BundleBytes))
-            throw new SyncException(SyncProblemKind.TooLarge, FormattableString.Invariant($"A message is over the limit of {(isBundle ? Limits.BundleBytes : most):N0} bytes."));
+        if (start.Length > most || (Bundles.Varints.TryRead(ref length, out ulong claimed) && claimed > Limits.CommitBytes))
+            throw new SyncException(SyncProblemKind.TooLarge, FormattableString.Invariant($"A message is over the limit of {(isBundle ? Limits.CommitBytes : most):N0} bytes."));
     }
 }

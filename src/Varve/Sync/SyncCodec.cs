@@ -8,7 +8,7 @@ namespace Varve.Sync;
 internal static class SyncCodec
 {
     /// <summary>The largest message: a bundle and its frame.</summary>
-    public const int MostBytes = Limits.BundleBytes + 16;
+    public const int MostBytes = Limits.CommitBytes + 16;
 
     /// <summary>The largest message that is not a bundle, which is room to greet some 400,000 chains.</summary>
     public const int MostOtherBytes = 16 << 20;

@@ -10,7 +10,7 @@ public static class Limits
     public const int ValueBytes = 64 << 20;
 
     /// <summary>The largest commit, in encoded bytes: 256 MiB.</summary>
-    public const int BundleBytes = 256 << 20;
+    public const int CommitBytes = 256 << 20;
 
     /// <summary>How many lists and documents may nest inside one another.</summary>
     public const int Nesting = 64;
@@ -25,7 +25,7 @@ public static class Limits
 
     internal static LimitExceededException ValueTooLarge() => new("The value", ValueBytes, "bytes", "Split it across several entries.");
 
-    internal static LimitExceededException BundleTooLarge() => new("The commit", BundleBytes, "bytes", "Split the work into several commits.");
+    internal static LimitExceededException BundleTooLarge() => new("The commit", CommitBytes, "bytes", "Split the work into several commits.");
 
     internal static LimitExceededException TooDeep() => new("The nesting", Nesting, "levels", "Flatten the value.");
 

@@ -24,6 +24,17 @@ public sealed partial class StateTests : Sandbox
     }
 
     [Fact]
+    public void Loading_an_empty_set_writes_no_value_which_Gink_would_refuse()
+    {
+        Database source = Open(), copy = Open();
+        Container[] sets = [KeySet.Create(source), Group.Create(source), PairSet.Create(source)];
+        Array.ForEach(sets, set => copy.ImportState(new MemoryStream(Encoding.UTF8.GetBytes(set.Dump()))));
+
+        var entries = BundlesOf(copy).SelectMany(bundle => PlainModel.Parse(bundle).Changes).Where(change => change.Entry is not null).ToList();
+        Assert.Equal([null, null, null], entries.Select(change => change.Entry.Value));
+    }
+
+    [Fact]
     public void Every_kind_dumps_and_loads_back_with_its_name_even_when_empty()
     {
         Database source = Open();

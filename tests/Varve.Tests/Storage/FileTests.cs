@@ -44,6 +44,16 @@ public sealed class FileTests : Sandbox
     }
 
     [Fact]
+    public void A_write_that_stores_nothing_does_not_hide_another_process_next_commit()
+    {
+        Database db = Open("shared.varve");
+        db.Root["first"] = 1;
+        db.Writes.SetMeta(_ => { });
+        Start(Child.Helper, "count", PathOf("shared.varve"), "1").Succeed();
+        Assert.Equal(2, db.Root.Count);
+    }
+
+    [Fact]
     public void Long_keys_with_shared_prefixes_and_zeros_stay_distinct_and_ordered()
     {
         int[] lengths = [0, 1, 199, 200, 201, 510, 511, 512, 2000, 10_000];
@@ -184,7 +194,9 @@ public sealed class FileTests : Sandbox
     {
         Filled("tampered.varve");
         Tamper("tampered.varve", Table.Log, rows => rows.Put(rows.SeekBefore([]) ? rows.Key.ToArray() : [], [.. rows.Value[..^1], (byte)(rows.Value[^1] ^ 1)]));
-        Assert.Contains("wrong signature", Assert.Single(Open("tampered.varve").Verify().Problems));
+        Verification found = Open("tampered.varve").Verify();
+        Assert.Contains("wrong signature", Assert.Single(found.Problems));
+        Assert.False(found.NeedsReindex);
     }
 
     [Fact]
@@ -198,6 +210,7 @@ public sealed class FileTests : Sandbox
 
         Database db = Open("indexed.varve");
         Assert.Contains("reindex", Assert.Single(db.Verify().Problems));
+        Assert.True(db.Verify().NeedsReindex);
         db.Reindex();
 
         AssertSound(db);
@@ -243,18 +256,6 @@ public sealed class FileTests : Sandbox
         if (compact)
             db.Backup(PathOf(name));
         return PathOf(name);
-    }
-
-    private void Tamper(string name, Table table, Action<LmdbCursor> change)
-    {
-        using var file = new LmdbFile(PathOf(name), FileAccessMode.Create);
-        file.Write(write =>
-        {
-            write.OpenTable(table, create: false);
-            using (LmdbCursor rows = write.OpenCursor(table))
-                change(rows);
-            write.Commit();
-        });
     }
 
     private void AssertRefusedUntouched(string name, FileProblem problem)

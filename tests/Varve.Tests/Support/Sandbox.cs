@@ -1,4 +1,5 @@
 using System.Reflection;
+using Varve.Storage;
 
 namespace Varve.Tests;
 
@@ -75,6 +76,18 @@ public abstract class Sandbox : IDisposable
     }
 
     internal static void AssertSound(Database db) => Assert.Empty(db.Verify().Problems);
+
+    internal void Tamper(string name, Table table, Action<LmdbCursor> change)
+    {
+        using var file = new LmdbFile(PathOf(name), FileAccessMode.Create);
+        file.Write(write =>
+        {
+            write.OpenTable(table, create: false);
+            using (LmdbCursor rows = write.OpenCursor(table))
+                change(rows);
+            write.Commit();
+        });
+    }
 
     internal string PathOf(string name) => Path.Combine(Folder, name);
 

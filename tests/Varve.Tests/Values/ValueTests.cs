@@ -103,7 +103,7 @@ public sealed class ValueTests : Sandbox
         Assert.Equal(Limits.ValueBytes, Assert.Throws<LimitExceededException>(() => db.Root["v"] = new byte[Limits.ValueBytes + 1]).Limit);
         Assert.Equal(Limits.ValueBytes, Assert.Throws<LimitExceededException>(() => db.Root["v"] = sharedParts).Limit);
         Assert.Equal(Limits.CommentBytes, Assert.Throws<LimitExceededException>(() => db.Transact(new string('c', Limits.CommentBytes + 1), () => db.Root["v"] = 1)).Limit);
-        Assert.Equal(Limits.BundleBytes, Assert.Throws<LimitExceededException>(() => db.Sequence("s").AddRange(Enumerable.Repeat((Value)new byte[60 << 20], 5))).Limit);
+        Assert.Equal(Limits.CommitBytes, Assert.Throws<LimitExceededException>(() => db.Sequence("s").AddRange(Enumerable.Repeat((Value)new byte[60 << 20], 5))).Limit);
         Assert.Throws<LimitExceededException>(() => (Value)BigInteger.Pow(10, Limits.IntegerDigits));
         Assert.Throws<LimitExceededException>(() => (Key)(1L << 53));
         Assert.Contains("surrogate", Assert.Throws<VarveException>(() => db.Root["v"] = "\ud800").Message);

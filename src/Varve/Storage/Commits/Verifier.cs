@@ -11,6 +11,7 @@ internal sealed class Verifier(KeyRing keys, IProgress<double>? progress)
     private readonly Dictionary<ChainId, ChainTip> _tips = [];
     private readonly List<string> _problems = [];
     private long _commits;
+    private bool _indexesDiffer;
 
     public Verification Run(Store store)
     {
@@ -32,7 +33,7 @@ internal sealed class Verifier(KeyRing keys, IProgress<double>? progress)
             _problems.Add($"{error.Message} {Restore}");
         }
 
-        return new Verification(_commits, _tips.Count, _problems);
+        return new Verification(_commits, _tips.Count, _problems, _indexesDiffer);
     }
 
     private static bool AreEqual(Reader stored, Reader rebuilt, Table table)
@@ -105,7 +106,7 @@ internal sealed class Verifier(KeyRing keys, IProgress<double>? progress)
     private void Compare(Reader stored, Reader rebuilt)
     {
         Table[] wrong = [.. Tables.Indexes.Where(table => !AreEqual(stored, rebuilt, table))];
-        if (wrong.Length > 0)
+        if (_indexesDiffer = wrong.Length > 0)
             _problems.Add($"The indexes do not match the log ({string.Join(", ", wrong)}). The log is whole, so 'varve reindex' will mend them.");
         progress?.Report(1);
     }

@@ -83,6 +83,8 @@ internal struct ContainerUpdate
 
     public void Retire(byte[] key, byte[] bytes)
     {
+        if (Container.Kind.IsOrdered())
+            bytes = new Row(bytes) { RetiredBy = _commit }.ToArray();
         (byte[] Key, byte[] Row)[] secondaries = SecondaryKeys.Of(Container, key, bytes);
         _reader.Rows.Delete(Table.Current, key);
         foreach ((byte[] otherKey, _) in secondaries)

@@ -12,7 +12,7 @@ internal static class Lookups
             return 0;
         if (header.IsCurrentIn(view))
             return header.Timed ? header.Rows - CountHidden(reader, container, view) : header.Rows;
-        if (view is { IsWhole: true, Offset: int.MaxValue } && !header.Timed)
+        if (view.IsSnapshot && !header.Timed)
             return Touches.Latest(reader, container, view.Commit)?.Rows ?? 0;
 
         long count = 0;

@@ -57,8 +57,9 @@ internal static class OrderedRows
         moves.Add(move.Position == 0 ? Moves.Kind.Removal : Moves.Kind.Relocation, move);
     }
 
-    /// <summary>Whether a view that sees a historical row still finds the item there.</summary>
-    public static bool StillStands(Reader reader, Muid container, in Row row, View view) => !new Moves(reader, container, row.Entry.Muid).HasLeft(row.Entry, row.Placer, view);
+    /// <summary>Whether a view that sees a historical row still finds the item there. A snapshot does exactly if the row was then current.</summary>
+    public static bool StillStands(Reader reader, Muid container, in Row row, View view) =>
+        view.IsSnapshot ? row.RetiredBy > view.Commit : !new Moves(reader, container, row.Entry.Muid).HasLeft(row.Entry, row.Placer, view);
 
     /// <summary>The items that a view finds at an address, even delayed ones: at most one, unless chains share a medallion.</summary>
     public static List<StoredEntry> Find(Reader reader, ContainerId container, Muid item, View view, object? origin)
@@ -90,7 +91,7 @@ internal static class OrderedRows
 
     private static void AddPlacement(ref ContainerUpdate update, byte[] original, Move move, long commit, bool superseded)
     {
-        var row = new Row(original) { Placer = move.Stamp, Commit = commit };
+        var row = new Row(original) { Placer = move.Stamp, Commit = commit, RetiredBy = 0 };
         update.Add(RowKeys.Placement(update.Container, move.Position, move.Stamp, row.Entry), row.ToArray(), superseded);
     }
 

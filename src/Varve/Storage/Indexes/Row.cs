@@ -5,7 +5,7 @@ namespace Varve.Storage;
 /// <summary>An entry as the Current and History tables hold it.</summary>
 internal ref struct Row
 {
-    private const byte ContentBits = 3, Expires = 4, HasLongKey = 8, Moved = 16, HasEnds = 32;
+    private const byte ContentBits = 3, Expires = 4, HasLongKey = 8, Moved = 16, HasEnds = 32, WasRetired = 64;
 
     /// <summary>The change that put it where it is: the entry, or the movement that placed it.</summary>
     public Stamp Placer;
@@ -14,6 +14,9 @@ internal ref struct Row
 
     /// <summary>The commit that brought it, or for a moved item the later of its entry's and its movement's.</summary>
     public long Commit;
+
+    /// <summary>For an item or an edge in History, the commit that took it out of Current; 0 if it was never there.</summary>
+    public long RetiredBy;
 
     public long Expiry;
     public Content Content;
@@ -40,6 +43,7 @@ internal ref struct Row
             Expiry = (flags & Expires) != 0 ? parser.Varint() : 0;
             Entry = (flags & Moved) != 0 ? parser.Stamp() : Placer;
             Ends = (flags & HasEnds) != 0 ? new Pair(parser.Muid(), parser.Muid()) : default;
+            RetiredBy = (flags & WasRetired) != 0 ? parser.Varint() : 0;
             LongKey = (flags & HasLongKey) != 0 ? parser.Bytes((int)parser.Varint()) : default;
         }
 
@@ -78,14 +82,16 @@ internal ref struct Row
     {
         bool moved = Entry != Placer, hasEnds = Ends != default;
         var head = new RowBuilder();
-        head.Byte((byte)((int)Content | (Expiry != 0 ? Expires : 0) | (LongKey.IsEmpty ? 0 : HasLongKey) | (moved ? Moved : 0) | (hasEnds ? HasEnds : 0)))
-            .Muid(Placer.Muid).Varint(Placer.Timestamp - Placer.ChainStart).Varint(Commit);
+        int flags = (Expiry != 0 ? Expires : 0) | (LongKey.IsEmpty ? 0 : HasLongKey) | (moved ? Moved : 0) | (hasEnds ? HasEnds : 0) | (RetiredBy != 0 ? WasRetired : 0);
+        head.Byte((byte)((int)Content | flags)).Muid(Placer.Muid).Varint(Placer.Timestamp - Placer.ChainStart).Varint(Commit);
         if (Expiry != 0)
             head.Varint(Expiry);
         if (moved)
             head.Stamp(Entry);
         if (hasEnds)
             head.Muid(Ends.Left).Muid(Ends.Right);
+        if (RetiredBy != 0)
+            head.Varint(RetiredBy);
         if (!LongKey.IsEmpty)
             head.Varint(LongKey.Length);
         return LongKey.IsEmpty && Payload.IsEmpty ? head.ToArray() : [.. head.Span, .. LongKey, .. Payload];

@@ -14,6 +14,9 @@ internal readonly record struct View(long Commit, int Offset, long Before, long 
     /// <summary>Whether it takes in all that its commits hold, as a snapshot does and a time may not.</summary>
     public bool IsWhole { get; private init; }
 
+    /// <summary>Whether it is all that the replica knew after a commit, and so never changes.</summary>
+    public bool IsSnapshot => IsWhole && Offset == int.MaxValue;
+
     public static View AtTime(long commit, long time) => new(commit, int.MaxValue, time, Math.Min(time, long.MaxValue - 1));
 
     /// <summary>A replica's clock is always past what it holds, so here the time leaves nothing out.</summary>

@@ -47,6 +47,8 @@ public sealed class DatabaseFileException : VarveException
     internal static DatabaseFileException Damaged(string path, string how) =>
         new(FileProblem.Damaged, path, $"'{path}' is damaged: {how}. Restore it from a backup, or from another replica.");
 
+    internal static DatabaseFileException BadPage(string path, long page) => Damaged(path, FormattableString.Invariant($"page {page} is not as it was written"));
+
     internal static DatabaseFileException Unavailable(string path, string why, Exception? cause = null) =>
         new(FileProblem.Unavailable, path, $"Cannot use '{path}': {why.TrimEnd('.')}.", cause);
 }

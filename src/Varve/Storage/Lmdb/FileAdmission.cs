@@ -58,7 +58,8 @@ internal sealed record FileAdmission(bool Writable, SafeFileHandle? HeldInsteadO
             CheckMarker(file, path, mayBeEmpty: mode == FileAccessMode.Create);
         }
 
-        bool writable = mode == FileAccessMode.Create || (mode == FileAccessMode.Read && CanWrite(path));
+        // On Windows, LMDB opens a handle to write even for a reader, which holding the file shared would deny.
+        bool writable = mode == FileAccessMode.Create || ((mode == FileAccessMode.Read || OperatingSystem.IsWindows()) && CanWrite(path));
         if (File.Exists(lockPath))
             return new FileAdmission(writable, null);
         if (writable)
@@ -80,11 +81,11 @@ internal sealed record FileAdmission(bool Writable, SafeFileHandle? HeldInsteadO
 
     private static void CheckMarker(SafeFileHandle file, string path, bool mayBeEmpty)
     {
-        Span<byte> start = stackalloc byte[PageAudit.HeaderSize + 8];
+        Span<byte> start = stackalloc byte[PageLayout.HeaderSize + 8];
         int length = RandomAccess.Read(file, start, 0);
         if (length == 0 && mayBeEmpty)
             return;
-        if (length < start.Length || BinaryPrimitives.ReadUInt32LittleEndian(start[PageAudit.HeaderSize..]) != PageAudit.Magic)
+        if (length < start.Length || BinaryPrimitives.ReadUInt32LittleEndian(start[PageLayout.HeaderSize..]) != PageLayout.Magic)
             throw DatabaseFileException.NotADatabase(path);
         PageAudit.CheckPageSize(file, path);
     }

@@ -51,6 +51,13 @@ internal sealed class LmdbFile : IDisposable
 
     public bool IsWritable { get; }
 
+    public static (int PageSize, long Pages) UsageOf(nint environment)
+    {
+        _ = mdb_env_info(environment, out MDBEnvInfo info);
+        _ = mdb_env_stat(environment, out MDBStat pages);
+        return ((int)pages.ms_psize, info.me_last_pgno + 1L);
+    }
+
     /// <summary>Starts a short read. The caller must release the slot without running user code first.</summary>
     public ReadSlot BeginShortRead()
     {
@@ -65,7 +72,11 @@ internal sealed class LmdbFile : IDisposable
                 slot.Transaction = new LmdbTransaction(handle, _tables, Path);
 
             if (result == MDBResultCode.Success)
+            {
+                slot.Transaction!.SearchInPlace(size);
                 return slot;
+            }
+
             slot.Free();
             GrowOrThrow(result, size);
         }
@@ -219,8 +230,7 @@ internal sealed class LmdbFile : IDisposable
 
     private long UsedBytes()
     {
-        _ = mdb_env_info(_environment, out MDBEnvInfo info);
-        _ = mdb_env_stat(_environment, out MDBStat pages);
-        return (info.me_last_pgno + 1L) * pages.ms_psize;
+        (int pageSize, long pages) = UsageOf(_environment);
+        return pages * pageSize;
     }
 }

@@ -15,11 +15,13 @@ internal static class LmdbResults
     private const int MapFull = -30792;
     private const int Invalid = -30793;
     private const int VersionMismatch = -30794;
+    private const int Panic = -30795;
     private const int Corrupted = -30796;
     private const int PageNotFound = -30797;
     private const int Incompatible = -30784;
     private const int Problem = -30779;
     private const int ShortWrite = -30772;
+    private const int Again = 11, Denied = 13;
 
     public static void Check(this MDBResultCode result, string path)
     {
@@ -46,6 +48,9 @@ internal static class LmdbResults
             MapFull => new MapFullException(),
             Invalid or VersionMismatch or Incompatible => DatabaseFileException.NotADatabase(path),
             Corrupted or PageNotFound or Problem => DatabaseFileException.Damaged(path, text),
+            Panic => DatabaseFileException.Unavailable(path, "the disk failed as a commit was ending. Earlier commits are safe; dispose every Database on this file, and open it again"),
+            Again when OperatingSystem.IsLinux() => DatabaseFileException.Unavailable(path, "a process in another container has it open with the same process id. Give the two one PID namespace"),
+            Denied when !OperatingSystem.IsWindows() => DatabaseFileException.Unavailable(path, "permission is denied. Even a reader must be able to write the file beside it whose name ends in -lock"),
             _ when code == ShortWrite || IsDiskFull(code) => DiskFull(path),
             _ => DatabaseFileException.Unavailable(path, text),
         };

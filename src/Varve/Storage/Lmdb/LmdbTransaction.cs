@@ -19,23 +19,34 @@ internal readonly unsafe struct NativeBytes(byte* data, int size)
 /// <summary>An open LMDB transaction. The spans it gives die with it, and with its next write.</summary>
 internal sealed unsafe class LmdbTransaction(nint handle, uint[] tables, string path, Action? ended = null) : IDisposable
 {
+    // The unnamed table, whose rows are the records of the others.
+    private const uint ListOfTables = 1;
+
+    private MappedTree?[]? _trees;
+    private long _mapSize;
+
     public nint Handle { get; private set; } = handle;
 
     public string Path { get; } = path;
 
     /// <summary>The commit that a reader sees, or that a writer would make.</summary>
-    public ulong Id => mdb_txn_id(Handle);
+    public ulong Id { get; private set; } = mdb_txn_id(handle);
 
-    public bool TryGet(Table table, scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    /// <summary>Has a short read search the map itself. It must be called after each renewal, since the commit or the map may be another.</summary>
+    public void SearchInPlace(long mapSize)
     {
-        fixed (byte* start = key)
-        {
-            NativeBytes wanted = new(start, key.Length), found = default;
-            bool exists = mdb_get(Handle, tables[(int)table], ref NativeBytes.AsValue(ref wanted), out NativeBytes.AsValue(ref found)).Found(Path);
-            value = new ReadOnlySpan<byte>(found.Data, found.Span.Length);
-            return exists;
-        }
+        ulong id = mdb_txn_id(Handle);
+        if ((id, mapSize) != (Id, _mapSize))
+            (Id, _mapSize, _trees) = (id, mapSize, Usage().PageSize <= Environment.SystemPageSize ? new MappedTree?[Tables.Count] : null);
     }
+
+    /// <summary>The file's page size, and how many pages its latest commit uses.</summary>
+    public (int PageSize, long Pages) Usage() => LmdbFile.UsageOf(mdb_txn_env(Handle));
+
+    public bool TryGet(Table table, scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) =>
+        _trees is null ? TryGet(tables[(int)table], key, out value) : (_trees[(int)table] ??= FindTree(table)).TryGet(key, out value);
+
+    public FileCursor OpenForReading(Table table) => _trees is null ? OpenCursor(table) : new MappedCursor(_trees[(int)table] ??= FindTree(table));
 
     public LmdbCursor OpenCursor(Table table)
     {
@@ -44,13 +55,8 @@ internal sealed unsafe class LmdbTransaction(nint handle, uint[] tables, string 
     }
 
     /// <summary>Makes a table usable, and says whether it exists.</summary>
-    public bool OpenTable(Table table, bool create)
-    {
-        bool exists = mdb_dbi_open(Handle, table.ToString(), create ? DatabaseOpenFlags.Create : DatabaseOpenFlags.None, out tables[(int)table]).Found(Path);
-        if (exists && table is Table.Current or Table.History or Table.Containers or Table.Moves)
-            NativeLmdb.PrefetchSearches(Handle, tables[(int)table]);
-        return exists;
-    }
+    public bool OpenTable(Table table, bool create) =>
+        mdb_dbi_open(Handle, table.ToString(), create ? DatabaseOpenFlags.Create : DatabaseOpenFlags.None, out tables[(int)table]).Found(Path);
 
     public void Empty(Table table) => mdb_drop(Handle, tables[(int)table], false).Check(Path);
 
@@ -67,6 +73,26 @@ internal sealed unsafe class LmdbTransaction(nint handle, uint[] tables, string 
             return;
         mdb_txn_abort(Handle);
         End();
+    }
+
+    private bool TryGet(uint table, scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        fixed (byte* start = key)
+        {
+            NativeBytes wanted = new(start, key.Length), found = default;
+            bool exists = mdb_get(Handle, table, ref NativeBytes.AsValue(ref wanted), out NativeBytes.AsValue(ref found)).Found(Path);
+            value = new ReadOnlySpan<byte>(found.Data, found.Span.Length);
+            return exists;
+        }
+    }
+
+    private MappedTree FindTree(Table table)
+    {
+        if (!TryGet(ListOfTables, Tables.StoredNames[(int)table], out ReadOnlySpan<byte> record) || record.Length != PageLayout.TreeSize)
+            throw DatabaseFileException.Damaged(Path, "a table is missing");
+        (int pageSize, long pages) = Usage();
+        fixed (byte* start = record)
+            return new MappedTree(start, pageSize, Math.Min(pages, _mapSize / pageSize), Path);
     }
 
     private void End()

@@ -5,21 +5,11 @@ using LightningDB;
 namespace Varve.Storage;
 
 /// <summary>Finds an LMDB 1.x for LightningDB to call. A system's LMDB 0.9 writes another file format, and is never used.</summary>
-internal static unsafe class NativeLmdb
+internal static class NativeLmdb
 {
     private static readonly Lazy<bool> Loaded = new(Load);
 
-    private static delegate* unmanaged<nint, uint, nint, int> _setCompare;
-    private static nint _prefetchingCompare;
-
     public static void EnsureLoaded() => _ = Loaded.Value;
-
-    /// <summary>Speeds up searches of a large table where Varve's own build of LMDB is in use. See compare.c.</summary>
-    public static void PrefetchSearches(nint transaction, uint table)
-    {
-        if (_prefetchingCompare != 0)
-            _ = _setCompare(transaction, table, _prefetchingCompare);
-    }
 
     private static bool Load()
     {
@@ -29,10 +19,6 @@ internal static unsafe class NativeLmdb
             try
             {
                 NativeLibrary.SetDllImportResolver(bindings, (name, _, _) => name == "lmdb" ? ours : 0);
-
-                // LightningDB's own binding would wrap the function in a managed delegate.
-                _setCompare = (delegate* unmanaged<nint, uint, nint, int>)NativeLibrary.GetExport(ours, "mdb_set_compare");
-                _prefetchingCompare = NativeLibrary.GetExport(ours, "varve_compare");
             }
             catch (InvalidOperationException)
             {

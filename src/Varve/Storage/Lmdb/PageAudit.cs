@@ -1,21 +1,15 @@
 using Microsoft.Win32.SafeHandles;
 using static System.Buffers.Binary.BinaryPrimitives;
+using static Varve.Storage.PageLayout;
 
 namespace Varve.Storage;
 
 /// <summary>
 /// Checks the shape of LMDB's trees with ordinary reads. LMDB trusts its map, so a truncated or scrambled page would
-/// kill the process where this gives an error. The offsets are those of LMDB's data format 3 on a 64-bit machine.
+/// kill the process where this gives an error.
 /// </summary>
 internal sealed class PageAudit
 {
-    public const int HeaderSize = 24;
-    public const uint Magic = 0xBEEFC0DE;
-
-    private const int NodeSize = 8, TreeSize = 48, OverflowSize = 24;
-    private const int FreeTreeAt = HeaderSize + 24, MainTreeAt = FreeTreeAt + TreeSize, LastPageAt = MainTreeAt + TreeSize, CommitAt = LastPageAt + 8;
-    private const int Branch = 1, Leaf = 2, Overflow = 4, BigData = 1, SubTree = 2, Deepest = 32;
-
     private readonly SafeFileHandle _file;
     private readonly string _path;
     private readonly byte[] _meta;
@@ -79,8 +73,8 @@ internal sealed class PageAudit
 
     private void Tree(ReadOnlySpan<byte> tree, bool withTables)
     {
-        long root = ReadInt64LittleEndian(tree[40..]);
-        int depth = ReadUInt16LittleEndian(tree[6..]);
+        long root = ReadInt64LittleEndian(tree[RootAt..]);
+        int depth = ReadUInt16LittleEndian(tree[DepthAt..]);
         if (root != -1)
             Page(root, depth is > 0 and <= Deepest ? depth : throw Bad(root), withTables);
     }
@@ -89,7 +83,7 @@ internal sealed class PageAudit
     {
         ReadOnlySpan<byte> page = Read(number, _pageSize, depth > 1 ? Branch : Leaf);
         ReadOnlySpan<byte> body = page[HeaderSize..];
-        int lower = ReadUInt16LittleEndian(page[20..]), upper = ReadUInt16LittleEndian(page[22..]);
+        int lower = ReadUInt16LittleEndian(page[LowerAt..]), upper = ReadUInt16LittleEndian(page[UpperAt..]);
         if (lower < (depth > 1 ? 4 : 2) || lower > upper || upper > body.Length)
             throw Bad(number);
 
@@ -99,7 +93,7 @@ internal sealed class PageAudit
             if (at < upper || at > body.Length - NodeSize)
                 throw Bad(number);
             ReadOnlySpan<byte> node = body[at..];
-            int dataAt = NodeSize + ((ReadUInt16LittleEndian(node[6..]) + 1) & ~1), flags = ReadUInt16LittleEndian(node[4..]);
+            int dataAt = ValueAt(ReadUInt16LittleEndian(node[KeySizeAt..])), flags = ReadUInt16LittleEndian(node[FlagsAt..]);
             long size = ReadUInt32LittleEndian(node);
             if (dataAt + (depth > 1 ? 0 : flags == BigData ? OverflowSize : size) > node.Length)
                 throw Bad(number);
@@ -119,7 +113,7 @@ internal sealed class PageAudit
             Read(first, HeaderSize, Overflow);
             CheckInFile(first + ((HeaderSize - 1 + size) / _pageSize));
         }
-        else if (flags == SubTree && size == TreeSize && ReadUInt16LittleEndian(data[4..]) == 0)
+        else if (flags == SubTree && size == TreeSize && ReadUInt16LittleEndian(data[TreeFlagsAt..]) == 0)
         {
             if (withTables)
                 Tree(data, withTables: false);
@@ -135,7 +129,7 @@ internal sealed class PageAudit
         CheckInFile(number);
         byte[] page = new byte[length];
         RandomAccess.Read(_file, page, number * _pageSize);
-        return ++_visited <= _pagesInFile && ReadInt64LittleEndian(page) == number && (ReadUInt16LittleEndian(page.AsSpan(18)) & 0xFF) == kind ? page : throw Bad(number);
+        return ++_visited <= _pagesInFile && ReadInt64LittleEndian(page) == number && page[KindAt] == kind ? page : throw Bad(number);
     }
 
     private void CheckInFile(long number)
@@ -146,5 +140,5 @@ internal sealed class PageAudit
             throw DatabaseFileException.Damaged(_path, "it is truncated, as by an unfinished copy");
     }
 
-    private DatabaseFileException Bad(long page) => DatabaseFileException.Damaged(_path, FormattableString.Invariant($"page {page} is not as it was written"));
+    private DatabaseFileException Bad(long page) => DatabaseFileException.BadPage(_path, page);
 }

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Varve.Storage;
 
 /// <summary>The tables of a database, which LMDB knows by these names. docs/format.md gives their rows.</summary>
@@ -32,4 +34,7 @@ internal static class Tables
     public static readonly Table[] Truth = All[..(int)Table.Chains];
 
     public static readonly Table[] Indexes = All[(int)Table.Chains..];
+
+    /// <summary>LMDB keeps a name with its closing zero.</summary>
+    public static readonly byte[][] StoredNames = [.. All.Select(table => Encoding.ASCII.GetBytes($"{table}\0"))];
 }

@@ -3,15 +3,11 @@ namespace Varve.Storage;
 /// <summary>Work that will reach the disk in one flush. Each piece forks the rows, and hands its fork back only if it succeeds.</summary>
 internal sealed class Batch(Store store, Overlay rows, LogState state)
 {
-    private readonly Overlay _start = rows;
-
     public Store Store { get; } = store;
 
     public Overlay Rows { get; private set; } = rows;
 
     public LogState State { get; private set; } = state;
-
-    public bool HasChanged => Rows != _start;
 
     /// <summary>Asks for the newest commits' indexes to be written too, so that the next opening need not rebuild them.</summary>
     public bool FlushIndexes { get; set; }

@@ -113,7 +113,9 @@ internal sealed class FileStore : Store
     private void Commit(LmdbTransaction write, Head before, Batch batch)
     {
         bool flush = batch.Rows.IndexBytes > MostTailBytes || (batch.FlushIndexes && batch.State.Position > before.Indexed);
-        if (!flush && !batch.HasChanged)
+
+        // LMDB gives no number to a commit that writes nothing, so no head may be made for one.
+        if (!flush && Array.TrueForAll(Tables.Truth, table => batch.Rows.RootOf(table) is null))
             return;
 
         Overlay rows = batch.Rows.Fork();

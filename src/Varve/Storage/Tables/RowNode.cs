@@ -79,7 +79,7 @@ internal sealed class RowNode
         int low = Height > 0 ? 1 : 0, high = Count;
         for (bool atEnd = _lastInserted == Count - 1; low < high; atEnd = false)
         {
-            int middle = atEnd ? high - 1 : (low + high) >> 1, order = key.SequenceCompareTo(KeyAt(middle));
+            int middle = atEnd ? high - 1 : (low + high) >> 1, order = KeyOrder.Compare(key, KeyAt(middle));
             if (found = order == 0)
                 return middle;
             (low, high) = order < 0 ? (low, middle) : (middle + 1, high);
