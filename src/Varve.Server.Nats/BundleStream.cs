@@ -4,6 +4,7 @@ using System.Text;
 using NATS.Client.JetStream;
 using NATS.Client.JetStream.Models;
 using NATS.Client.ObjectStore;
+using NATS.Client.ObjectStore.Models;
 using Varve.Bundles;
 using Varve.Storage;
 
@@ -16,7 +17,7 @@ internal sealed record Run(StreamPlace Place, List<Bundle> Bundles);
 internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, DatabaseRecord record)
 {
     private const string ObjectBucket = "varve-large";
-    private const int BatchBytes = 4 << 20, BatchMessages = 1000;
+    private const int BatchBytes = 4 << 20, BatchMessages = 1000, ChunkBytes = 128 << 10;
 
     private readonly string _prefix = $"varve.{record.Partition}.{record.Id:N}.";
 
@@ -108,7 +109,7 @@ internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, Databa
         patience => new NatsObjContext(cluster.JetStream).GetObjectStoreAsync(ObjectBucket, patience),
         patience => new NatsObjContext(cluster.JetStream).CreateObjectStoreAsync(new NatsObjConfig(ObjectBucket) { NumberOfReplicas = cluster.Replicas }, patience));
 
-    /// <summary>Stores a large log and gives its name. That follows from its content, so that trying again stores nothing more.</summary>
+    /// <summary>Stores a large log and gives its name. That follows from its content, so that it is kept once. A try that is cut short leaves its chunks behind.</summary>
     private async Task<byte[]> PutAsideAsync(byte[] log, long lastTimestamp)
     {
         (string name, INatsObjStore objects) = (FormattableString.Invariant($"{record.Id:N}-{lastTimestamp}-{Convert.ToHexStringLower(SHA256.HashData(log))}"), await ObjectsAsync().ConfigureAwait(false));
@@ -120,7 +121,7 @@ internal sealed class BundleStream(Cluster cluster, INatsJSStream stream, Databa
             }
             catch (NatsObjNotFoundException)
             {
-                return await objects.PutAsync(name, log, patience).ConfigureAwait(false);
+                return await objects.PutAsync(new ObjectMetadata { Name = name, Options = new MetaDataOptions { MaxChunkSize = Math.Min(ChunkBytes, MessageBytes) } }, new MemoryStream(log), cancellationToken: patience).ConfigureAwait(false);
             }
         }).ConfigureAwait(false);
         return Encoding.ASCII.GetBytes(name);

@@ -57,10 +57,15 @@ internal sealed partial class CachedReplica : HostedReplica
         await _closing.CancelAsync().ConfigureAwait(false);
         await (_attempt?.CancelAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         await _following.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        using (Database)
-            Database.Writes.SetMeta(rows => Meta.SetFollowed(rows, _followed));
         _closing.Dispose();
-        await base.DisposeAsync().ConfigureAwait(false);
+        try
+        {
+            Database.Writes.SetMeta(rows => Meta.SetFollowed(rows, _followed));
+        }
+        finally
+        {
+            await base.DisposeAsync().ConfigureAwait(false);
+        }
     }
 
     [LoggerMessage(LogLevel.Warning, "The cluster has lost messages of {Uid} that this node had. The node has published them again.")]
@@ -90,13 +95,15 @@ internal sealed partial class CachedReplica : HostedReplica
 
     private async Task FollowAsync()
     {
-        for (; ; await Task.Delay(Pause, _closing.Token).ConfigureAwait(false))
+        for (bool isFirst = true; ; isFirst = false)
         {
             var attempt = new CancellationTokenSource();
             (_attempt, _isChecked) = (attempt, false);
             _closing.Token.ThrowIfCancellationRequested();
             try
             {
+                if (!isFirst)
+                    await _stream.EnsureAsync().ConfigureAwait(false);
                 await CheckAsync().ConfigureAwait(false);
                 await _stream.FollowAsync(_followed.Sequence, Take, attempt.Token).ConfigureAwait(false);
             }
@@ -108,13 +115,14 @@ internal sealed partial class CachedReplica : HostedReplica
             {
                 // It was stuck or disconnected, or is closing.
             }
+
+            await Task.Delay(Pause, _closing.Token).ConfigureAwait(false);
         }
     }
 
     /// <summary>Whenever this node was not watching, the cluster may have lost its last messages, and given their sequences to others.</summary>
     private async Task CheckAsync()
     {
-        await _stream.EnsureAsync().ConfigureAwait(false);
         if (_followed.Sequence > 0 && !await _stream.HasAsync(_followed).ConfigureAwait(false))
             _followed = new StreamPlace(0, 0);
         if (await _publisher.PublishMissingAsync().ConfigureAwait(false))

@@ -109,8 +109,22 @@ internal sealed class ChainPublisher(BundleStream stream, Database source)
     }
 
     /// <summary>The cluster has lost what it acknowledged, as it can when its servers all lose power.</summary>
-    private Task RestoreAsync(ChainId chain, long from, long to, ulong after) => Held().Where(bundle => bundle.Id.Chain == chain && bundle.Id.Timestamp > from && bundle.Id.Timestamp <= to) is var lost
-        && lost.FirstOrDefault() is { } first && PreviousOf(first) == from ? PublishAsync(lost, after) : throw Forked(chain);
+    private Task RestoreAsync(ChainId chain, long from, long to, ulong after)
+    {
+        return PublishAsync(Lost(), after);
+
+        IEnumerable<Bundle> Lost()
+        {
+            foreach (Bundle bundle in Held().Where(bundle => bundle.Id.Chain == chain && bundle.Id.Timestamp > from && bundle.Id.Timestamp <= to))
+            {
+                yield return PreviousOf(bundle) == from ? bundle : throw Forked(chain);
+                if ((from = bundle.Id.Timestamp) == to)
+                    yield break;
+            }
+
+            throw Forked(chain);
+        }
+    }
 
     private static HubException Forked(ChainId chain) => new(409, $"Another node has taken other bundles of chain {chain}.");
 }

@@ -100,8 +100,9 @@ internal sealed class Cluster : IAsyncDisposable
         await Connection.DisposeAsync().ConfigureAwait(false);
     }
 
-    // Besides "unavailable": too few peers yet, a stream that not every server has heard of, and one whose leader is offline.
-    private static bool MayPass(int status, int code) => status == 503 ? code is not (10023 or 10077) : code is 10005 or 10059 or 10118;
+    // Besides "unavailable": too few peers yet, a stream that not every server has heard of, one whose leader is offline,
+    // a condition that later servers cannot check while another message is on its way, and a full queue.
+    private static bool MayPass(int status, int code) => status == 503 ? code is not (10023 or 10077) : code is 10005 or 10059 or 10118 or 10164 or 10167;
 
     private static NatsOpts Settings(ClusterOptions options) => new()
     {

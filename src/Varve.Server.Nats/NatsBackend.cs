@@ -38,7 +38,7 @@ internal sealed partial class NatsBackend(string folder, HubServerOptions option
         {
             database = OpenFile(path, record);
         }
-        catch (DatabaseFileException damage) when (File.Exists(path))
+        catch (DatabaseFileException damage) when (damage.Problem is FileProblem.Damaged or FileProblem.NotADatabase)
         {
             Rebuilding(Options.Logger, record.Uid, damage);
             File.Move(path, path + ".damaged", overwrite: true);

@@ -68,7 +68,8 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
             {
                 // An attempt whose answer was lost may be what got there first.
                 await RefreshAsync(patience).ConfigureAwait(false);
-                return attempts > 1 && ((await bucket.GetEntryAsync<string>(key, cancellationToken: patience).ConfigureAwait(false)).Value ?? "") == (json ?? "");
+                lock (_gate)
+                    return attempts > 1 && _told.GetValueOrDefault(old.Key)?.Json == json;
             }
         });
     }
@@ -103,7 +104,10 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
                         return;
                     if (entry.Key != Beat)
                         Tell(watch, new StoredRecord(Escape().Replace(entry.Key.Replace('.', '/'), code => $"{(char)Convert.ToInt32(code.Groups[1].Value, 16)}"), entry.Value is "" ? null : entry.Value, entry.Revision));
-                    watch.Revision = entry.Revision;
+
+                    // A record that was rewritten meanwhile has moved to after this one, so only the bucket's end proves that all was heard.
+                    if (entry.Delta == 0)
+                        watch.Revision = entry.Revision;
                 }
 
                 _advanced.Raise();

@@ -5,6 +5,7 @@ using NATS.NKeys;
 using Varve.Graphs;
 using Varve.Pipelines;
 using Varve.Server.Nats;
+using Varve.Storage;
 
 namespace Varve.Tests;
 
@@ -142,6 +143,37 @@ public sealed class ClusterTests : HubSandbox
         await UntilAsync(() => copy.Root.Count == 2);
         Assert.InRange(await Nats.AskAsync(async jetStream => (await jetStream.GetStreamAsync("OBJ_varve-large", cancellationToken: Soon)).Info.State.Bytes), 1 << 20, 3 << 19);
         Assert.Contains("Pass --nats", Run("hub", "add-user", PathOf("fresh"), "bo").Errors);
+    }
+
+    [Fact]
+    public async Task A_damaged_cache_is_made_again_and_one_of_a_newer_format_is_left_alone()
+    {
+        Node node = await StartAsync(HubKind.Nats);
+        (_, Database notes, SyncLink link) = await PublishAsync(node);
+        await link.WaitUntilSyncedAsync(Soon);
+        await link.DisposeAsync();
+        node.Dispose();
+        string cache = Assert.Single(Directory.GetFiles(PathOf("hub/cache"), "*.varve"));
+        Tamper(cache, Table.Meta, rows => rows.Put(Meta.FormatKey, new RowBuilder().Number(Meta.CurrentFormat + 1).Span));
+        byte[] newer = File.ReadAllBytes(cache);
+
+        node = await StartAsync(HubKind.Nats);
+        Assert.Equal(503, (await SendAsync("GET", $"{node.Url}db/ana/notes?api=state", await TokenAsync(node, "ana"))).Status);
+        Assert.Equal(newer, File.ReadAllBytes(cache));
+
+        File.WriteAllBytes(cache, newer[..5000]);
+        Assert.Equal(BundlesOf(notes), BundlesOf((await OpenSharedAsync(await ClientAsync(node, "ana"))).Database));
+        Assert.Equal(5000, new FileInfo(cache + ".damaged").Length);
+    }
+
+    [Fact]
+    public async Task A_large_commit_passes_a_server_with_a_small_message_limit()
+    {
+        Nats = new NatsServers(PathOf("nats"), settings: "max_payload: 64KB");
+        (_, Database notes, SyncLink link) = await PublishAsync(await StartAsync(HubKind.Nats));
+        notes.Root["large"] = new string('x', 300_000);
+        await link.WaitUntilSyncedAsync(Soon);
+        Assert.Equal(BundlesOf(notes), BundlesOf((await OpenSharedAsync(await ClientAsync(await StartAsync(HubKind.Nats, folder: "fresh"), "ana"))).Database));
     }
 
     [Fact]
