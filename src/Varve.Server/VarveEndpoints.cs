@@ -34,9 +34,9 @@ public static class VarveEndpoints
     }
 
     /// <summary>Serves all that <c>varve serve</c> does: sync and the explorer at an address, and GraphQL at <c>graphql</c> below it.</summary>
-    public static IEndpointConventionBuilder MapVarve(this IEndpointRouteBuilder endpoints, [StringSyntax("Route")] string pattern, Database database, GraphQLEndpointOptions? options = null)
+    public static IEndpointConventionBuilder MapVarve(this IEndpointRouteBuilder endpoints, [StringSyntax("Route")] string pattern, Database database, VarveEndpointOptions? options = null)
     {
-        options ??= new GraphQLEndpointOptions();
+        options ??= new VarveEndpointOptions();
         (Gatekeeper gatekeeper, Admit admit) = endpoints.Guard(database, options, options.Api);
         return endpoints.MapGroup(pattern).MapDatabase(gatekeeper, admit, new SyncRole(IsServer: true), options.Playground);
     }

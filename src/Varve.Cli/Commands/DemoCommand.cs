@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Microsoft.AspNetCore.Builder;
+using Varve.Pipelines;
 using Varve.Server;
 
 namespace Varve.Cli.Commands;
@@ -40,7 +41,7 @@ internal static class DemoCommand
             try
             {
                 if (terminal.OutIsScreen)
-                    System.Diagnostics.Process.Start(new System.Diagnostics.ProcessStartInfo(url) { UseShellExecute = true })?.Dispose();
+                    new OpenWithSystemEffect(url).Run();
             }
             catch (System.ComponentModel.Win32Exception)
             {

@@ -21,7 +21,7 @@ internal static class HubCommands
         Option<int?> open = command.Offers<int?>("--open-databases", "How many may be open at once; 2,000 by default", "N");
         command.SetAction(parsed =>
         {
-            using WebApplication app = listening.Prepare(parsed, new AccessOptions { AllowedOrigins = listening.Origins(parsed) });
+            using WebApplication app = listening.Prepare(parsed, new AccessOptions { AllowedOrigins = listening.Origins(parsed) }, needsNoToken: true);
             var options = new HubServerOptions { Logger = new TerminalLog(terminal).CreateLogger("Varve.Hub"), AllowedOrigins = listening.Origins(parsed), Playground = parsed.GetValue(listening.Playground) };
             options = options with { RequestsPerSecond = parsed.GetValue(rate) ?? options.RequestsPerSecond, MostOpenDatabases = parsed.GetValue(open) ?? options.MostOpenDatabases };
             NativeHeap.KeepLargeBlocksApart();

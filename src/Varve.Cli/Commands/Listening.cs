@@ -49,12 +49,13 @@ internal sealed class Listening(VerbCommand command, Terminal terminal)
     public bool UsesTls(ParseResult parsed) => parsed.GetValue(_certificate) is not null;
 
     /// <summary>A server that is not yet started. Its address and options are checked here, so that a failure comes before any file is made.</summary>
-    public WebApplication Prepare(ParseResult parsed, Server.AccessOptions access)
+    public WebApplication Prepare(ParseResult parsed, Server.AccessOptions access, bool needsNoToken)
     {
         (IPEndPoint address, HttpsConnectionAdapterOptions? tls) = (Address(parsed), Tls(parsed.GetValue(_certificate), parsed.GetValue(_certificateKey)));
         try
         {
-            _ = new Server.Gatekeeper(access);
+            if (new Server.Gatekeeper(access).IsOpenToStrangersAt(address.Address) && !needsNoToken)
+                throw new CommandException($"Anyone who can reach {address.Address} could read and write the database. Pass --token, or --allow-anonymous if that is what you want.", wrongUsage: true);
             using var trial = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
             trial.Bind(address);
         }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Varve.Server;
@@ -27,9 +26,7 @@ internal static class ServeCommand
                 ReadOnly = parsed.GetValue(readOnly),
                 AllowedOrigins = listening.Origins(parsed),
             };
-            if (listening.Address(parsed).Address is var address && !IPAddress.IsLoopback(address) && options is { Token: null, ReadOnlyToken: null } && !parsed.GetValue(noToken))
-                throw new CommandException($"Anyone who can reach {address} could read and write the database. Pass --token, or --allow-anonymous if that is what you want.", wrongUsage: true);
-            using WebApplication app = listening.Prepare(parsed, options);
+            using WebApplication app = listening.Prepare(parsed, options, needsNoToken: parsed.GetValue(noToken));
             using Database database = options.ReadOnly || parsed.GetValue(braid) is not null ? command.Edit(parsed) : command.OpenToWrite(parsed);
             Serve(app, database, options with { Braid = parsed.GetValue(braid) is { } path ? BraidAt(database, path) : null }, parsed.GetValue(listening.Playground), terminal);
         });
@@ -40,7 +37,7 @@ internal static class ServeCommand
     {
         // A braid keeps some chains from its clients, and the explorer and GraphQL would show them all.
         new Gatekeeper(options).GuardNames(app);
-        _ = options.Braid is null ? app.MapVarve("/", database, new GraphQLEndpointOptions(options) { Playground = playground }) : app.MapVarveSync("/", database, options);
+        _ = options.Braid is null ? app.MapVarve("/", database, new VarveEndpointOptions(options) { Playground = playground }) : app.MapVarveSync("/", database, options);
         app.MapGet("/health", context =>
         {
             // Reading the log's end shows that the file is still open and usable.

@@ -69,9 +69,10 @@ internal static class Executors
 
         private static ObjectType Concrete(ApiType type, IResolverContext context, Resolved resolved)
         {
-            string Name() => Words.Of(type.Resolver is { } chooser ? Resolution.Apply(chooser, new FieldCall(resolved.Frame, resolved.Value, type.Name, "__typename", ItemMap.None))
-                : (resolved.Value as Atom)?.Type.Name ?? (resolved.Value as ItemMap)?.GetValueOrDefault("__typename") ?? resolved.Value.GetType().Name);
-            return context.Schema.Types.TryGetType(resolved.Frame.Operation.Lane?.Run(Name) ?? Name(), out ObjectType? found) ? found : throw new GraphQLException($"The value is of none of {type.Name}'s types.");
+            object? name = Resolution.Guarded(resolved.Frame, type.Name, "__typename", frame => Words.Of(type.Resolver is { } chooser
+                ? Resolution.Apply(chooser, new FieldCall(frame, resolved.Value, type.Name, "__typename", ItemMap.None))
+                : (resolved.Value as Atom)?.Type.Name ?? (resolved.Value as ItemMap)?.GetValueOrDefault("__typename") ?? resolved.Value.GetType().Name));
+            return name is string known && context.Schema.Types.TryGetType(known, out ObjectType? found) ? found : throw new GraphQLException($"The value is of none of {type.Name}'s types.");
         }
     }
 }

@@ -66,17 +66,7 @@ internal sealed class FieldBinding(ApiSchema schema, ApiType type, ApiField fiel
         return sent;
     }
 
-    private object? Guarded(Frame frame, Func<Frame, object?> work)
-    {
-        try
-        {
-            return frame.Operation.Refusal is not null ? null : frame.Operation.Lane is { } lane ? lane.Run(() => work(frame)) : work(frame);
-        }
-        catch (Exception error)
-        {
-            throw new GraphQLException(Resolution.Tell(error, frame.Operation, $"{type.Name}.{field.Name}"));
-        }
-    }
+    private object? Guarded(Frame frame, Func<Frame, object?> work) => Resolution.Guarded(frame, type.Name, field.Name, work);
 
     private ItemMap ArgumentsOf(IResolverContext context, Frame frame) => field.Arguments.Count == 0 ? ItemMap.None : new ItemMap(
         from argument in context.Selection.Field.Arguments

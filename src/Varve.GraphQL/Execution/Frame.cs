@@ -16,7 +16,7 @@ internal sealed class Operation(GraphQLOptions options, Database database, Cance
         Database = database,
         Clock = database.Options.Clock,
         Cancellation = cancellation,
-        Limits = new PipelineLimits { Size = options.MostCost, Time = options.MostTime, Nesting = Sizes.Deepest },
+        Limits = new PipelineLimits { Cost = options.MostCost, Time = options.MostTime, Nesting = Sizes.Deepest },
     });
 
     public TransactionLane? Lane { get; set; }

@@ -10,8 +10,11 @@ namespace Varve.GraphQL;
 /// <summary>A database's GraphQL API. It is safe to use from any number of threads, and holds nothing to dispose.</summary>
 public sealed class GraphQLApi
 {
+    private const int LargeDocument = 16 << 10, MostCachedCharacters = 4 << 20;
+
     private readonly Lock _refreshing = new();
     private volatile Served? _served;
+    private long _cachedCharacters;
 
     /// <summary>An API for a database.</summary>
     /// <exception cref="VarveException">The schema that was given is not valid, or a field of it has no resolver.</exception>
@@ -46,7 +49,7 @@ public sealed class GraphQLApi
     /// <summary>Logs why the schema cannot be served, and gives what a caller is told.</summary>
     internal string Unavailable(VarveException error)
     {
-        Resolution.Failed(Options.Logger ?? Database.Options.Logger, "Building the schema", error);
+        Resolution.Failed(Options.LoggerFor(Database), "Building the schema", error);
         return "The database's GraphQL schema is not valid. The server's log says why.";
     }
 
@@ -62,6 +65,8 @@ public sealed class GraphQLApi
         {
             executor = await Current().Executor.ConfigureAwait(false);
             requests = Requests.Parse(body.Span, executor, Options);
+            if (body.Length > LargeDocument)
+                Cached(requests.Select(request => Requests.UncachedLength(request, executor)).Where(length => length > LargeDocument).Sum());
         }
         catch (VarveException error) when (error is not DatabaseFileException)
         {
@@ -133,6 +138,16 @@ public sealed class GraphQLApi
                 operation.Refusal = ResponseSize.Excess(Options);
             if (operation.Refusal is not null)
                 throw new Abandoned();
+        }
+    }
+
+    // Hot Chocolate keeps its last 256 documents whatever their size, and cannot be told to forget one. So enough large ones cost it its executor.
+    private void Cached(long characters)
+    {
+        lock (_refreshing)
+        {
+            if ((_cachedCharacters += characters) > MostCachedCharacters)
+                (_served, _cachedCharacters) = (null, 0);
         }
     }
 

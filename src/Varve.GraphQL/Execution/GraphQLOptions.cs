@@ -31,6 +31,8 @@ public sealed record GraphQLOptions
 
     /// <summary>How long a request, or one event of a subscription, may take. The default is ten seconds.</summary>
     public TimeSpan MostTime { get; init; } = TimeSpan.FromSeconds(10);
+
+    internal ILogger LoggerFor(Database database) => Logger ?? database.Options.Logger;
 }
 
 /// <summary>A resolver's failure whose message is meant for the caller. Any other exception is logged, and shown only as a failure.</summary>

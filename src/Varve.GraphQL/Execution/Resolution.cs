@@ -32,10 +32,23 @@ internal static partial class Resolution
         call.Frame.Evaluation.With("args", call.Arguments).With("type", call.TypeName).With("field", call.FieldName),
         (evaluation, argument) => evaluation.With(argument.Name, call.Arguments.GetValueOrDefault(argument.Name)));
 
+    /// <summary>Runs a resolver where its request runs, and turns a failure into what a caller may be told.</summary>
+    public static object? Guarded(Frame frame, string type, string field, Func<Frame, object?> work)
+    {
+        try
+        {
+            return frame.Operation.Refusal is not null ? null : frame.Operation.Lane is { } lane ? lane.Run(() => work(frame)) : work(frame);
+        }
+        catch (Exception error)
+        {
+            throw new HotChocolate.GraphQLException(Tell(error, frame.Operation, $"{type}.{field}"));
+        }
+    }
+
     /// <summary>What a caller is told of a failure. One that is not meant for callers is logged.</summary>
     public static string Tell(Exception error, Operation operation, string where)
     {
-        if (error is Refusal or PipelineRefusedException && (error as PipelineException)?.Problem.Contains("pure") != true)
+        if (error is Refusal { IsOfImpurity: false } or PipelineRefusedException { IsOfImpurity: false })
             return operation.Refusal = "The request passed this server's limit on cost or time. Ask for less.";
         if (error is ApiException or DataModelException or GraphException or LimitExceededException or HubException or SyncException or OperationCanceledException)
             return error.Message;
@@ -43,7 +56,7 @@ internal static partial class Resolution
             return failed.Problem;
         if (error is PipelineException { InnerException: ApiException inner })
             return inner.Message;
-        Failed(operation.Options.Logger ?? operation.Evaluation.Context.Database!.Options.Logger, where, error);
+        Failed(operation.Options.LoggerFor(operation.Evaluation.Context.Database!), where, error);
         return "The server could not resolve this.";
     }
 

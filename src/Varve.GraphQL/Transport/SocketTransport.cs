@@ -23,6 +23,7 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
     private readonly ConcurrentDictionary<string, CancellationTokenSource> _operations = new();
     private readonly List<Task> _running = [];
     private Admission? _admission;
+    private volatile bool _hasFailed;
     private Task _lastTurn = Task.CompletedTask;
 
     public static async Task HandleAsync(HttpContext context, Func<string?, Task<Admission?>> admit, CancellationToken stopping)
@@ -58,7 +59,8 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
         }
         catch (OperationCanceledException)
         {
-            closing = _admission is null ? (4408, "Connection initialisation timeout") : (1001, "Going away");
+            // After 1001 a client connects and sends its operations again, which must not follow a mutation that may have committed.
+            closing = _admission is null ? (4408, "Connection initialisation timeout") : _hasFailed ? (4500, "Internal server error") : (1001, "Going away");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException or WebSocketException)
         {
@@ -152,9 +154,12 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
                 turn.TrySetResult();
                 await DeliverAsync(id, outcomes[0], stop).ConfigureAwait(false);
             }
-            catch (Exception) when (!stop.IsCancellationRequested)
+            catch (Exception error) when (!stop.IsCancellationRequested)
             {
                 // The client would otherwise wait for an answer for ever.
+                _hasFailed = error is not (WebSocketException or OperationCanceledException or ObjectDisposedException);
+                if (_hasFailed)
+                    Resolution.Failed(_admission!.Api.Options.LoggerFor(_admission.Database), "An operation on a WebSocket", error);
                 await _over.CancelAsync().ConfigureAwait(false);
             }
             finally

@@ -7,4 +7,8 @@ internal class Misuse(string problem) : VarveException(problem)
 }
 
 /// <summary>A pure pipeline went beyond what it may do. Nothing inside the pipeline can catch this.</summary>
-internal sealed class Refusal(string problem) : Misuse(problem);
+internal sealed class Refusal(string problem) : Misuse(problem)
+{
+    /// <summary>Whether it tried an effect or reflection, as against passing a limit.</summary>
+    public bool IsOfImpurity { get; init; }
+}

@@ -63,7 +63,7 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
         : op.Operator is null ? WithResolved(op)
         : new Op(op.Operator, ItemList.Of(Resolved(op).Select(part => part is Op { IsType: false } test ? WithResolved(test) : Settled(part))), op.Place);
 
-    public bool RequireTrust(string what) => Context.Limits is null ? true : throw new Refusal($"This pipeline must be pure, so it may not {what}.");
+    public bool RequireTrust(string what) => Context.Limits is null ? true : throw new Refusal($"This pipeline must be pure, so it may not {what}.") { IsOfImpurity = true };
 
     private bool Passes(Op test, object? value)
     {

@@ -57,7 +57,7 @@ public sealed record PipelineLimits
     public TimeSpan Time { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>How many items all its steps may give between them, with eight characters counting as one. The default is four million.</summary>
-    public long Size { get; init; } = 4_000_000;
+    public long Cost { get; init; } = 4_000_000;
 
     /// <summary>How deep it, and any value that it builds, may nest. The default is 64.</summary>
     public int Nesting { get; init; } = 64;

@@ -47,7 +47,7 @@ public class PipelineException : VarveException
 public sealed class PipelineRefusedException : PipelineException
 {
     internal PipelineRefusedException(Op step, object? given, Exception cause)
-        : base(step, given, cause)
-    {
-    }
+        : base(step, given, cause) => IsOfImpurity = cause is Refusal { IsOfImpurity: true };
+
+    internal bool IsOfImpurity { get; }
 }

@@ -22,6 +22,15 @@ internal static class Catalogue
         ["origin_rae"] = "discard_frame",
     };
 
+    /// <summary>The operators that other packages add, with the class of each.</summary>
+    public static readonly IReadOnlyDictionary<string, string> Elsewhere = new Dictionary<string, string>
+    {
+        ["start_graphql_server"] = "ServerOps",
+        ["start_graphql_playground"] = "ServerOps",
+        ["graphql_schema"] = "ServerOps",
+        ["shared_stream"] = "NatsOps",
+    };
+
     public static readonly IReadOnlyDictionary<string, object> Constants =
         new[] { AtomType.ValueNode, AtomType.Delegate, AtomType.Transaction, AtomType.Root }.ToDictionary(type => type.Name, type => (object)type);
 
@@ -36,6 +45,7 @@ internal static class Catalogue
     public static string Unknown(string name, IEnumerable<string> more) =>
         Retired.TryGetValue(name, out string? successor) ? $"'{name}' is retired. Use {successor}."
         : name == "make_primary" ? "'make_primary' has nothing to do here: every replica commits by itself."
+        : Elsewhere.TryGetValue(name, out string? owner) ? $"'{name}' is in another package. Call {owner}.Register() before parsing it."
         : $"There is no operator, type or variable '{OpText.Brief(name).Trim('"')}'.{Suggestion(name, Names.Concat(more).Append("db"))}";
 
     /// <summary>A sentence that names the nearest candidate, if any is near.</summary>

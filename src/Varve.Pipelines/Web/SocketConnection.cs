@@ -114,7 +114,8 @@ public sealed class SocketConnection : IDisposable, IRecord
         {
             if (message.Length + part.Count > mostBytes)
             {
-                await _socket.CloseAsync(WebSocketCloseStatus.MessageTooBig, null, new CancellationTokenSource(_timeout).Token).ConfigureAwait(false);
+                using var late = new CancellationTokenSource(_timeout);
+                await _socket.CloseAsync(WebSocketCloseStatus.MessageTooBig, null, late.Token).ConfigureAwait(false);
                 return;
             }
 

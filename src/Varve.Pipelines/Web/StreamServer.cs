@@ -41,13 +41,14 @@ public sealed class StreamServer : IDisposable, IRecord
 {
     private readonly StartServerEffect _settings;
     private readonly PipelineContext _context;
+    private readonly Origins _origins;
     private readonly Delivery _arrivals;
     private readonly ConcurrentDictionary<SocketConnection, bool> _sockets = new();
     private WebApplication? _app;
 
     internal StreamServer(StartServerEffect settings, PipelineContext context)
     {
-        (_settings, _context, _arrivals) = (settings, context, new Delivery(context));
+        (_settings, _context, _origins, _arrivals) = (settings, context, new Origins(settings.AllowedOrigins), new Delivery(context));
         _app = WebHosts.Start(settings.Host, settings.Port, app => app.UseWebSockets().Run(http => settings.WebSockets ? TalkAsync(http, app.Lifetime.ApplicationStopping) : AnswerAsync(http, app.Lifetime.ApplicationStopping)));
         Url = new UriBuilder(_app.Urls.First()) { Scheme = settings.WebSockets ? "ws" : "http" }.Uri;
         try
@@ -106,8 +107,7 @@ public sealed class StreamServer : IDisposable, IRecord
 
     private async Task TalkAsync(HttpContext http, CancellationToken stopping)
     {
-        // A browser lets any page open a WebSocket to any server, and only says which page it was.
-        bool isAllowed = http.Request.Headers.Origin is not [{ } origin] || _settings.AllowedOrigins.Any(allowed => allowed == "*" || allowed.TrimEnd('/').Equals(origin, StringComparison.OrdinalIgnoreCase));
+        bool isAllowed = _origins.Allow(http.Request);
         if (!http.WebSockets.IsWebSocketRequest || !isAllowed)
         {
             http.Response.StatusCode = isAllowed ? StatusCodes.Status426UpgradeRequired : StatusCodes.Status403Forbidden;

@@ -32,20 +32,29 @@ public sealed record SyncEndpointOptions : AccessOptions
 /// <summary>Who may use a GraphQL endpoint, and what it serves.</summary>
 public sealed record GraphQLEndpointOptions : AccessOptions
 {
-    /// <summary>Options that let anyone in.</summary>
-    public GraphQLEndpointOptions()
-    {
-    }
-
-    /// <summary>Options with another endpoint's tokens and origins.</summary>
-    public GraphQLEndpointOptions(AccessOptions access)
-        : base(access)
-    {
-    }
-
     /// <summary>The schema, functions and limits.</summary>
     public GraphQL.GraphQLOptions Api { get; init; } = new();
 
     /// <summary>Whether a browser that opens the endpoint gets a page to try queries in. It needs no internet.</summary>
+    public bool Playground { get; init; }
+}
+
+/// <summary>Who may use a database's sync, explorer and GraphQL together, and what they serve.</summary>
+public sealed record VarveEndpointOptions : AccessOptions
+{
+    /// <summary>Options that let anyone in.</summary>
+    public VarveEndpointOptions()
+    {
+    }
+
+    internal VarveEndpointOptions(AccessOptions access)
+        : base(access)
+    {
+    }
+
+    /// <inheritdoc cref="GraphQLEndpointOptions.Api"/>
+    public GraphQL.GraphQLOptions Api { get; init; } = new();
+
+    /// <summary>Whether a browser that opens <c>graphql</c> gets a page to try queries in. It needs no internet.</summary>
     public bool Playground { get; init; }
 }

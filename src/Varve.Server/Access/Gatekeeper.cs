@@ -4,6 +4,7 @@ using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Varve.GraphQL;
+using Varve.Pipelines;
 using Varve.Sync;
 
 namespace Varve.Server;
@@ -15,7 +16,7 @@ internal delegate Task<Admission> Admit(HttpContext context, string? token);
 internal sealed class Gatekeeper
 {
     private readonly AccessOptions _options;
-    private readonly string[] _origins;
+    private readonly Origins _origins;
 
     public Gatekeeper(AccessOptions options, bool hasUsers = false)
     {
@@ -23,7 +24,7 @@ internal sealed class Gatekeeper
         if (new[] { options.Token, options.ReadOnlyToken }.Any(token => token is not null && (token.Length == 0 || token != token.Trim())))
             throw new ArgumentException("A token is blank, or begins or ends with a space. Give a real one, or leave it out.");
         (_options, IsOpen) = (options, !hasUsers && options is { Token: null, ReadOnlyToken: null });
-        _origins = [.. options.AllowedOrigins.Select(origin => origin == "*" ? origin : Normal(origin) ?? throw new ArgumentException($"'{origin}' is not an origin, such as https://app.example."))];
+        _origins = new Origins(options.AllowedOrigins);
     }
 
     public bool IsOpen { get; }
@@ -40,6 +41,9 @@ internal sealed class Gatekeeper
         : database.Closing.IsCancellationRequested ? throw new HttpRefusal(StatusCodes.Status503ServiceUnavailable, "The database is closed.")
         : Task.FromResult(new Admission(database, api, isWriter && !_options.ReadOnly && !database.Options.ReadOnly, stopping));
 
+    /// <summary>Whether listening at an address would let in anyone from another machine.</summary>
+    public bool IsOpenToStrangersAt(IPAddress address) => IsOpen && !IPAddress.IsLoopback(address);
+
     public void RequireOrigin(HttpContext context) => _ = AllowsOrigin(context) ? 0 : throw new HttpRefusal(StatusCodes.Status403Forbidden, "Pages from this origin are not allowed to connect.");
 
     /// <summary>
@@ -50,7 +54,7 @@ internal sealed class Gatekeeper
     {
         app.Use((context, next) =>
         {
-            if (!IsOpen || IsAddressedPlainly(context) || !IPAddress.IsLoopback(context.Connection.LocalIpAddress ?? IPAddress.None) || _origins.Any(origin => origin == "*" || new Uri(origin).Host == context.Request.Host.Host))
+            if (!IsOpen || IsAddressedPlainly(context) || !IPAddress.IsLoopback(context.Connection.LocalIpAddress ?? IPAddress.None) || _origins.HaveHost(context.Request.Host.Host))
                 return next(context);
             context.Response.StatusCode = StatusCodes.Status403Forbidden;
             return context.Response.WriteAsync("Without a token, this server answers only as localhost or by its address. Allow this origin, or give it a token.\n");
@@ -58,21 +62,8 @@ internal sealed class Gatekeeper
         return app;
     }
 
-    /// <summary>A browser lets any page open a WebSocket to any server, and only says which page it was.</summary>
-    private bool AllowsOrigin(HttpContext context)
-    {
-        if (context.Request.Headers.Origin.Count == 0 || _origins.Contains("*"))
-            return true;
-        string? origin = Normal(context.Request.Headers.Origin.ToString());
-        if (origin is null || _origins.Contains(origin))
-            return origin is not null;
-
-        // A stranger can point a name of their own at this machine. With no token to stop them, a name proves nothing.
-        return origin == Normal($"{context.Request.Scheme}://{context.Request.Host}") && (!IsOpen || IsAddressedPlainly(context));
-    }
-
-    private static string? Normal(string origin) =>
-        Uri.TryCreate(origin, UriKind.Absolute, out Uri? uri) && uri.Host.Length > 0 && uri.AbsolutePath == "/" ? uri.GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped) : null;
+    // A stranger can point a name of their own at this machine. With no token to stop them, a name proves nothing.
+    private bool AllowsOrigin(HttpContext context) => _origins.Allow(context.Request) || (Origins.IsOwn(context.Request) && (!IsOpen || IsAddressedPlainly(context)));
 
     // Hashing first keeps the time taken from telling the length.
     private static bool Matches(string? offered, string? known) => offered is not null && known is not null

@@ -25,7 +25,7 @@ public sealed record StartGraphQLEffect(Database Database) : Effect
     protected override object? Perform(PipelineContext context)
     {
         var gatekeeper = new Gatekeeper(Options);
-        if (gatekeeper.IsOpen && WebHosts.AddressOf(Host) is { } address && !System.Net.IPAddress.IsLoopback(address))
+        if (WebHosts.AddressOf(Host) is { } address && gatekeeper.IsOpenToStrangersAt(address))
             throw new Misuse($"Anyone who can reach {address} could use the database. Give a token.");
         var server = new GraphQLServer(WebHosts.Start(Host, Port, app => gatekeeper.GuardNames(app).MapVarveGraphQL(Path, Database, Options)), Path);
         try

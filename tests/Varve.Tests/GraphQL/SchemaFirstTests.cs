@@ -123,6 +123,36 @@ public sealed class SchemaFirstTests : ApiSandbox
         Assert.Contains("limit", Error("{ endless }"));
     }
 
+    [Fact]
+    public void A_failure_to_choose_a_type_is_logged_and_not_shown()
+    {
+        Graph.GraphQLSchema = ApiSchema.Parse("""
+            type Query { found: Found @resolve(pipeline: "all[ET.Film] | first") }
+            union Found @resolve(function: "secret") = Film
+            type Film @default { title: String }
+            """);
+
+        Assert.DoesNotContain("secret", Error("{ found { __typename } }"));
+        Assert.Contains("Found.__typename failed. The schema names the function 'secret'", Assert.Single(Logged));
+    }
+
+    [Fact]
+    public void Large_queries_are_not_all_kept()
+    {
+        var seen = new List<WeakReference>();
+        Serve(ApiSchema.Parse("type Query { size(text: String): Int }").Resolve("Query.size", call =>
+        {
+            seen.Add(new WeakReference(call.Arguments["text"]));
+            return ((string)call.Arguments["text"]!).Length;
+        }));
+        for (int size = 900_000; size < 900_030; size++)
+            Assert.Equal($"{{size:{size}}}", Data($"{{ size(text: '{new string('x', size)}') }}"));
+
+        GC.Collect();
+        Assert.InRange(seen.Count(text => text.IsAlive), 0, 10);
+        GC.KeepAlive(Api);
+    }
+
     [Theory]
     [InlineData("type Query { a: Int", "Line 1")]
     [InlineData("", "empty")]

@@ -111,7 +111,7 @@ public sealed class OpTests : Kitchen
     {
         string[] texts = [.. OperatorHelp.All.SelectMany(help => help.Examples).Select(example => example.Split(" → ")[0])];
         Dictionary<string, object?> asVariables = Names.Keys.ToDictionary(name => name, name => (object?)Composition.Variable(name));
-        PipelineContext pure = Names.Aggregate(Context with { Limits = new() { Size = 5000 } }, (context, name) => context.With(name.Key, name.Value));
+        PipelineContext pure = Names.Aggregate(Context with { Limits = new() { Cost = 5000 } }, (context, name) => context.With(name.Key, name.Value));
         (Snapshot before, int read, int ran) = (Db.Snapshot(), 0, 0);
         Seeds.Run(20_000, (random, _) =>
         {

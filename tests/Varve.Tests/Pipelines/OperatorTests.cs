@@ -96,7 +96,7 @@ public sealed partial class OperatorTests : Kitchen
             "interleave_longest[[1]]", "zip[range]", "repeat[2] | transpose", "cartesian_product[[1, 2]]", "chunk[2]", "sliding[2]", "map[mod[3]] | split[0]", "split_if[is_even]", "replace[1, 2]",
             "insert_at[1, 0]", "update_at[1, add[1]]", "remove_at[1]", "replace_at[1, 0]", "trim_left[0]", "map[always[ana]] | select_by_field[RT.Name, 'Anna']",
         ];
-        PipelineContext limited = Context with { Limits = new() { Size = 1000 } };
+        PipelineContext limited = Context with { Limits = new() { Cost = 1000 } };
 
         Assert.All(uses, use => Assert.Equal(3L, Parse($"range | {use} | take[3] | length").Collect(limited)));
         Assert.Empty(Catalogue.All.Where(definition => definition.Traits.HasFlag(Traits.Lazy)).Except(uses.SelectMany(use => Parse($"range | {use}").Chain).Select(step => step.Operator!)).Select(definition => definition.Signature));

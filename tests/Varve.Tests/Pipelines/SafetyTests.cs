@@ -6,7 +6,7 @@ namespace Varve.Tests;
 
 public sealed class SafetyTests : Kitchen
 {
-    private PipelineContext Pure => Context with { Limits = new() { Size = 100_000 } };
+    private PipelineContext Pure => Context with { Limits = new() { Cost = 100_000 } };
 
     [Theory]
     [InlineData("ET.Dish | db | run")]

@@ -1,4 +1,5 @@
 using Varve.Graphs;
+using Varve.Pipelines;
 
 namespace Varve.Tests;
 
@@ -15,6 +16,10 @@ public sealed class SurfaceTests : Sandbox
         fields["title"] = "Changed";
         Assert.Equal("Low Water", Open().Graph.Transact(wish)[0]["title"]);
     }
+
+    [Fact]
+    public void An_operator_of_another_package_says_what_to_register() => Assert.All(new[] { typeof(Server.ServerOps), typeof(Server.Nats.NatsOps) }, owner =>
+        Assert.All(owner.GetProperties(), op => Assert.Contains($"Call {owner.Name}.Register()", Catalogue.Unknown($"{op.GetValue(null)}", []))));
 
     [Fact]
     public void Rules_that_say_the_same_are_equal()

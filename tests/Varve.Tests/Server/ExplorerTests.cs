@@ -158,7 +158,7 @@ public sealed class ExplorerTests : HubSandbox, IAsyncLifetime
 
     private async Task<Database> ShowAsync(Database db, string place = "")
     {
-        await _page.GotoAsync(Own(new Hosted("http", "/", app => app.MapVarve("/", db, new GraphQLEndpointOptions { Playground = true }))).Url + place);
+        await _page.GotoAsync(Own(new Hosted("http", "/", app => app.MapVarve("/", db, new VarveEndpointOptions { Playground = true }))).Url + place);
         return db;
     }
 
