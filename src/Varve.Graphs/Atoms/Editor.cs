@@ -231,7 +231,7 @@ internal sealed class Editor
 
     private void RequireOurs(Atom atom)
     {
-        if (atom.Graph.Database.Reads.Store != Graph.Database.Reads.Store)
+        if (!Graph.SharesDatabaseWith(atom.Graph))
             throw new GraphException($"{atom} belongs to another database. Merge it first, with Transact.");
     }
 }

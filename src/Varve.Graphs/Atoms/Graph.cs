@@ -135,7 +135,9 @@ public sealed class Graph
     /// <summary>This graph as it stands, so that several reads agree.</summary>
     internal Graph Pinned() => At(Database.Reads.Pin(Past));
 
-    internal bool IsSameAs(Graph other) => ReferenceEquals(this, other) || (Database.Reads.Store == other.Database.Reads.Store && Frame(Past) == Frame(other.Past));
+    internal bool IsSameAs(Graph other) => ReferenceEquals(this, other) || (SharesDatabaseWith(other) && Frame(Past) == Frame(other.Past));
+
+    internal bool SharesDatabaseWith(Graph other) => Database.Reads.Store == other.Database.Reads.Store;
 
     internal T Read<T>(Func<Slice, T> read) => State.Read(Past, read);
 

@@ -13,7 +13,7 @@ internal sealed class Foreign
 
     public static Foreign ReadFor(Graph graph, Wish[] wishes)
     {
-        var pending = new Stack<Atom>(Wish.Flatten(wishes).OfType<Wish.Existing>().Select(wish => wish.Atom).Where(atom => atom.Graph.Database.Reads.Store != graph.Database.Reads.Store));
+        var pending = new Stack<Atom>(Wish.Flatten(wishes).OfType<Wish.Existing>().Select(wish => wish.Atom).Where(atom => !graph.SharesDatabaseWith(atom.Graph)));
         Foreign foreign = pending.Count == 0 ? None : new Foreign();
         while (pending.TryPop(out Atom? atom))
         {
@@ -36,7 +36,7 @@ internal sealed class Foreign
     }
 
     /// <summary>The local atom for one from anywhere.</summary>
-    public Atom Merge(Editor editor, Atom atom) => atom.Graph.Database.Reads.Store == editor.Graph.Database.Reads.Store
+    public Atom Merge(Editor editor, Atom atom) => editor.Graph.SharesDatabaseWith(atom.Graph)
         ? atom.Graph == editor.Graph ? atom : new Atom(editor.Graph, atom.Uid)
         : Merge(editor, atom.Uid);
 

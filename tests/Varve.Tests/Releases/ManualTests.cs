@@ -14,6 +14,7 @@ public sealed partial class ManualTests : HubSandbox
     private static readonly Dictionary<string, (string Check, string Printed)> Outcomes = new()
     {
         ["README.md"] = ("recent.Single()", "dark|Arrival"),
+        ["src/package.md"] = ("db.Root[\"theme\"]", "dark|light"),
         ["docs/cluster.md"] = ("SpinWait.SpinUntil(() => $\"{Printed}\" != \"\", 60_000)", "Seen by every process that has opened it|True"),
         ["docs/containers.md"] = ("(same == chore, found, db.Map(\"settings\").Child<KeyMap>(\"ui\")[\"theme\"])", "brief|now|(True, False, dark)"),
         ["docs/graph.md"] = ("(then, coStars.Distinct().Count(), her[\"title\"], titles.Count())", "null became 2021 in *|(2015, 1, Her, 3)"),
@@ -26,7 +27,7 @@ public sealed partial class ManualTests : HubSandbox
 
     public static TheoryData<string> Pages => [.. AllPages.Where(page => Example().IsMatch(Read(page)))];
 
-    private static IEnumerable<string> AllPages => Directory.GetFiles(Path.Combine(Repository, "docs"), "*.md").Select(file => $"docs/{Path.GetFileName(file)}").Append("README.md");
+    private static IEnumerable<string> AllPages => Directory.GetFiles(Path.Combine(Repository, "docs"), "*.md").Select(file => $"docs/{Path.GetFileName(file)}").Concat(["README.md", "src/package.md"]);
 
     [Theory, MemberData(nameof(Pages))]
     public async Task A_pages_examples_compile_and_run(string page)
