@@ -26,9 +26,9 @@ public sealed class Entity<[DynamicallyAccessedMembers(StoredTypes.Members)] T> 
     /// <exception cref="MappingException">Its fields do not fit the type.</exception>
     public T Read() => (T)ObjectReader.Read(this, Shape, Graph);
 
-    /// <summary>Makes its fields those of an object. Only those that differ are written, and fields that the type lacks stay.</summary>
-    public void Update(T changed) => ObjectWriter.Write(Graph, changed, Shape, this);
+    /// <summary>Makes its fields those of an object, so one that was read earlier undoes what has changed since. Only those that differ are written, and fields that the type lacks stay.</summary>
+    public void Replace(T whole) => ObjectWriter.Write(Graph, whole, Shape, this);
 
     /// <summary>Reads it, changes it and writes it, in one commit.</summary>
-    public void Update(Func<T, T> change) => Graph.Database.Transact(() => Update(change(At(Moment.Now).Read())));
+    public void Update(Func<T, T> change) => Graph.Database.Transact(() => Replace(change(At(Moment.Now).Read())));
 }

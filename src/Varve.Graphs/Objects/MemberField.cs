@@ -52,16 +52,9 @@ internal sealed class MemberField
 
     public bool IsRequired => !MayBeNull && (Member.Required || Member.Parameter is { HasDefaultValue: false });
 
-    public Value ToValue(object? item) => item switch
-    {
-        EnumValue member => member,
-        Quantity quantity => quantity,
-        _ => Converters.For(Item).Write(item, 0) is var value && _plainItem.IsEnum && value.Kind == ValueKind.Text ? new EnumValue(_plainItem.Name, (string)value) : value,
-    };
+    public Value ToValue(object? item) => Converters.For(Item).Write(item, 0) is var value && _plainItem.IsEnum && value.Kind == ValueKind.Text ? new EnumValue(_plainItem.Name, (string)value) : value;
 
-    public object? FromValue(Value value) => value != Value.Null && _plainItem == typeof(EnumValue) ? (EnumValue)value
-        : value != Value.Null && _plainItem == typeof(Quantity) ? (Quantity)value
-        : Converters.For(Item).Read(_plainItem.IsEnum && EnumValue.In(value) is { } member ? member.Member : value);
+    public object? FromValue(Value value) => Converters.For(Item).Read(value);
 
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(Entity<>))]
     public object FromAtom(Atom atom) => Item == typeof(Atom) ? atom : Activator.CreateInstance(Item, atom)!;

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Varve.Bundles;
 
 namespace Varve.Graphs;
@@ -28,6 +29,8 @@ public enum AtomKind
 }
 
 /// <summary>An atom's type. Types need no declaration, and are equal when their names are.</summary>
+[StoredForms.OfType]
+[JsonConverter(typeof(JsonNotationConverter<AtomType>))]
 public class AtomType : IEquatable<AtomType>
 {
     private readonly string _text;
@@ -101,6 +104,7 @@ public class AtomType : IEquatable<AtomType>
 }
 
 /// <summary>The type of an entity, written <c>ET["Film"]</c>.</summary>
+[JsonConverter(typeof(JsonNotationConverter<EntityType>))]
 public sealed class EntityType : AtomType
 {
     internal EntityType(string name)
@@ -110,6 +114,7 @@ public sealed class EntityType : AtomType
 }
 
 /// <summary>The type of a relation, written <c>RT["cast"]</c>. A field is an outgoing relation, so this is also a field's name.</summary>
+[JsonConverter(typeof(JsonNotationConverter<RelationType>))]
 public sealed class RelationType : AtomType
 {
     private ContainerId[]? _field;
@@ -127,6 +132,7 @@ public sealed class RelationType : AtomType
 }
 
 /// <summary>The type of an attribute, written <c>AET["Int"]</c>. Its name is a <see cref="Graphs.DataType"/>, which each assignment must fit.</summary>
+[JsonConverter(typeof(JsonNotationConverter<AttributeType>))]
 public sealed class AttributeType : AtomType
 {
     internal AttributeType(DataType values)

@@ -1,14 +1,17 @@
+using System.Text.Json.Serialization;
+using Varve.Mapping;
+
 namespace Varve.Graphs;
 
 /// <summary>A member of an enumeration whose members need not be fixed in advance, such as the colour red.</summary>
 /// <param name="Kind">The enumeration's name.</param>
 /// <param name="Member">The member's name.</param>
+[StoredForms.OfEnumValue]
+[JsonConverter(typeof(JsonNotationConverter<EnumValue>))]
 public readonly record struct EnumValue(string Kind, string Member)
 {
-    private const string Tag = "@enum";
-
     /// <summary>Its stored form.</summary>
-    public static implicit operator Value(EnumValue value) => Value.Document((Tag, Value.List(value.Kind, value.Member)));
+    public static implicit operator Value(EnumValue value) => Value.Document((Converters.EnumTag, Value.List(value.Kind, value.Member)));
 
     /// <summary>The enum value that a value stores.</summary>
     public static explicit operator EnumValue(Value value) => In(value) ?? throw value.IsNot("an enum value");
@@ -17,10 +20,12 @@ public readonly record struct EnumValue(string Kind, string Member)
     public override string ToString() => $"EN.{Kind}.{Member}";
 
     internal static EnumValue? In(Value value) =>
-        BasicTypes.Tagged(value, Tag) is { Kind: ValueKind.List, Items: [{ Kind: ValueKind.Text } kind, { Kind: ValueKind.Text } member] } ? new EnumValue((string)kind, (string)member) : null;
+        BasicTypes.Tagged(value, Converters.EnumTag) is { Kind: ValueKind.List, Items: [{ Kind: ValueKind.Text } kind, { Kind: ValueKind.Text } member] } ? new EnumValue((string)kind, (string)member) : null;
 }
 
 /// <summary>A number with a unit. Units are never converted; a duration is a quantity in seconds.</summary>
+[StoredForms.OfQuantity]
+[JsonConverter(typeof(JsonNotationConverter<Quantity>))]
 public readonly record struct Quantity
 {
     /// <summary>A whole number of a unit.</summary>

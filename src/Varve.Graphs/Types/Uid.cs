@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Varve.Bundles;
 
 namespace Varve.Graphs;
@@ -6,6 +7,8 @@ namespace Varve.Graphs;
 /// Names an atom, for good and everywhere: on every replica, after a reset, and in any database that it is merged into.
 /// It is a muid, followed for a single-valued field's relation or attribute by the way from its owner.
 /// </summary>
+[StoredForms.OfUid]
+[JsonConverter(typeof(JsonNotationConverter<Uid>))]
 public readonly record struct Uid
 {
     private const char RelationStep = 'r', AttributeStep = 'a', DelegateStep = 'd';

@@ -40,6 +40,15 @@ public abstract record Wish
     /// <summary>A literal.</summary>
     public static implicit operator Wish(string text) => new Literal(text);
 
+    /// <summary>Text of one character, which would otherwise convert as its number.</summary>
+    public static implicit operator Wish(char character) => new Literal(character);
+
+    /// <summary>A literal.</summary>
+    public static implicit operator Wish(Guid id) => new Literal(id);
+
+    /// <summary>A literal.</summary>
+    public static implicit operator Wish(DateTime time) => new Literal(time);
+
     /// <summary>A literal.</summary>
     public static implicit operator Wish(bool flag) => new Literal(flag);
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
 
 namespace Varve;
 
@@ -19,6 +20,7 @@ public enum KeyKind
 /// A key of a map, a set or a document: an integer, text or bytes. <c>7</c> and <c>"7"</c> are different keys.
 /// Keys sort by kind, then by number, code point or byte, whatever the culture.
 /// </summary>
+[JsonConverter(typeof(JsonNotationConverter<Key>))]
 public readonly struct Key : IEquatable<Key>, IComparable<Key>
 {
     internal const long IntegerBound = 1L << 53;

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Varve;
 
 /// <summary>Where in history to read: the present (the default), a snapshot, a time, or some commits back.</summary>
+[JsonConverter(typeof(JsonNotationConverter<Moment>))]
 public readonly record struct Moment
 {
     private Moment(MomentKind kind, long number = 0, Snapshot snapshot = default) => (Kind, Number, Snapshot) = (kind, number, snapshot);

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Text.Json.Serialization;
 
 namespace Varve;
 
@@ -7,6 +8,7 @@ namespace Varve;
 /// The address of a container, an edge or a change: when it was written, by which writer, and where in its bundle.
 /// It means the same on every replica. Muids order by timestamp, then medallion, then offset.
 /// </summary>
+[JsonConverter(typeof(JsonNotationConverter<Muid>))]
 public readonly record struct Muid : IComparable<Muid>
 {
     internal const int Size = 16;

@@ -1,11 +1,14 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
 
 namespace Varve;
 
 /// <summary>
 /// What one replica knew after one of its commits. It never changes, holds no resources, and stays valid after the
-/// file is closed, reindexed or backed up. A replica with another history refuses it.
+/// file is closed, reindexed or backed up. A replica with another history refuses it. Two that were taken at different times
+/// are not equal, even with no commit between them.
 /// </summary>
+[JsonConverter(typeof(JsonNotationConverter<Snapshot>))]
 public readonly record struct Snapshot
 {
     internal Snapshot(long number, Timestamp time, ulong fingerprint) => (Number, Time, Fingerprint) = (number, time, fingerprint);

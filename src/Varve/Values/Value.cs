@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
+using System.Text.Json.Serialization;
 using Varve.Mapping;
 
 namespace Varve;
@@ -9,6 +10,7 @@ namespace Varve;
 /// Common types convert to it by themselves and back with a cast; records go through <see cref="From"/> and <see cref="As"/>.
 /// Values are equal when kind and content are: <c>1</c> is not <c>1.0</c>, and the order of fields does not count.
 /// </summary>
+[JsonConverter(typeof(JsonNotationConverter<Value>))]
 public readonly struct Value : IEquatable<Value>
 {
     private const double BitsPerDigit = 3.3219280948873626;

@@ -1,12 +1,16 @@
 using System.Collections.Concurrent;
 using System.Globalization;
 using System.Numerics;
+using System.Reflection;
 
 namespace Varve.Mapping;
 
 /// <summary>Chooses the converter for a type.</summary>
 internal static class Converters
 {
+    /// <summary>The graph stores an enum with the name of its type, under this tag.</summary>
+    public const string EnumTag = "@enum";
+
     private static readonly ConcurrentDictionary<Type, Converter> Known = new(new[]
     {
         Scalar<Value>(value => value, value => value),
@@ -29,6 +33,7 @@ internal static class Converters
         Scalar<Version>(version => version.ToString(), value => Version.Parse((string)value)),
         Scalar<Muid>(address => address.ToString(), value => value.Kind == ValueKind.Reference ? (Muid)value : Muid.Parse((string)value)),
         Scalar<Snapshot>(snapshot => snapshot.ToString(), value => Snapshot.Parse((string)value)),
+        Scalar<Moment>(moment => moment.Number >= 0 || new Timestamp(moment.Number).FitsCalendar ? moment.ToString() : throw new OverflowException("It lies before the year 1."), value => Moment.Parse((string)value)),
         Scalar<Key>(key => key.ToValue(), Key.FromValue),
     });
 
@@ -44,6 +49,8 @@ internal static class Converters
             return new Delegating(type, (source, _) => WriteEnum(source), value => ReadEnum(type, value));
         if (type == typeof(object))
             return new Delegating(type, (source, depth) => source.GetType() == type ? Value.Document() : For(source.GetType()).Write(source, depth), ReadUntyped);
+        if (type.GetCustomAttribute<StoredFormAttribute>() is { } form)
+            return new Delegating(type, (source, _) => form.Write(source), value => form.Read(value) is var read && type.IsInstanceOfType(read) ? read : throw new InvalidCastException($"The value is {read}."));
         return CollectionConverters.TryCreate(type) ?? new RecordConverter(type);
     }
 
@@ -57,7 +64,7 @@ internal static class Converters
 
     private static object ReadEnum(Type type, Value value) => value.Kind == ValueKind.Integer
         ? Enum.ToObject(type, For(Enum.GetUnderlyingType(type)).Read(value)!)
-        : Enum.Parse(type, (string)value);
+        : Enum.Parse(type, (string)(value.Kind == ValueKind.Document && value.Fields.GetValueOrDefault(EnumTag) is { Kind: ValueKind.List, Items: [_, var member] } ? member : value));
 
     private static object? ReadUntyped(Value value) => For(value.Kind switch
     {

@@ -43,7 +43,7 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
                 .Select(member => member with { Parameter = constructor?.GetParameters().FirstOrDefault(parameter => Takes(parameter, member)) })
                 .Where(member => member.Set is not null || member.Parameter is not null),
         ];
-        if (members.Length == 0 && type.GetFields(Own).Any(field => !field.Name.EndsWith("k__BackingField", StringComparison.Ordinal)))
+        if (members.Length == 0 && Lineage(type).SelectMany(owner => owner.GetFields(Own)).Any(field => !IsIgnored(PropertyOver(field) ?? (MemberInfo)field)))
             throw new MappingException(type, null, $"{MappingException.NameOf(type)} keeps all its state private. Expose it as properties.");
         if (members.CountBy(member => member.StoredName).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
             throw new MappingException(type, repeated, "two members are stored under this name.");
@@ -53,6 +53,10 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
     /// <summary>A member that a collection class adds to its items, and that would be lost with them stored alone.</summary>
     public static string? StateBesideItems(Type collection) => Lineage(collection).Where(owner => !IsLibrary(owner)).SelectMany(Readable)
         .FirstOrDefault(member => member.Set is not null && member.Name is not (nameof(ICollection<>.Count) or nameof(ICollection<>.IsReadOnly)))?.Name;
+
+    private static bool IsIgnored(MemberInfo member) => member.GetCustomAttribute<JsonIgnoreAttribute>() is { Condition: JsonIgnoreCondition.Always };
+
+    private static PropertyInfo? PropertyOver(FieldInfo field) => Array.Find(field.DeclaringType!.GetProperties(Own), property => field.Name == $"<{property.Name}>k__BackingField");
 
     private static bool IsLibrary(Type type) => type.Namespace?.Split('.')[0] is "System" or "Microsoft";
 
@@ -71,7 +75,7 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
     {
         foreach (MemberInfo member in owner.GetMembers(Own).OrderBy(member => member.MetadataToken))
         {
-            if (member.GetCustomAttribute<JsonIgnoreAttribute>() is { Condition: JsonIgnoreCondition.Always })
+            if (IsIgnored(member))
                 continue;
             string? stored = member.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name;
             bool required = member.IsDefined(typeof(RequiredMemberAttribute));

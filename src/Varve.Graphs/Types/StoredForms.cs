@@ -1,0 +1,35 @@
+using Varve.Mapping;
+
+namespace Varve.Graphs;
+
+/// <summary>Makes <see cref="Value.From"/> store the graph's own values just as the graph does.</summary>
+internal static class StoredForms
+{
+    public sealed class OfUidAttribute : StoredFormAttribute
+    {
+        public override Value Write(object source) => source.ToString();
+
+        public override object Read(Value value) => value == default(Uid).ToString() ? default : Uid.Parse((string)value);
+    }
+
+    public sealed class OfEnumValueAttribute : StoredFormAttribute
+    {
+        public override Value Write(object source) => source is EnumValue { Kind: not null, Member: not null } member ? member : throw new InvalidCastException("It lacks its kind or its member.");
+
+        public override object Read(Value value) => (EnumValue)value;
+    }
+
+    public sealed class OfQuantityAttribute : StoredFormAttribute
+    {
+        public override Value Write(object source) => source is Quantity { Unit: not null } quantity ? quantity : throw new InvalidCastException("It has no unit.");
+
+        public override object Read(Value value) => (Quantity)value;
+    }
+
+    public sealed class OfTypeAttribute : StoredFormAttribute
+    {
+        public override Value Write(object source) => ((AtomType)source).ToValue();
+
+        public override object Read(Value value) => AtomType.FromValue(value);
+    }
+}

@@ -1,0 +1,45 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Varve;
+
+/// <summary>
+/// Has System.Text.Json write a type as <see cref="Value.ToJson"/> writes its stored form, and read that back. Varve's values, keys and
+/// identifiers use it by themselves. As a dictionary's key, each is text, and a <see cref="Key"/> comes back as text.
+/// </summary>
+public sealed class JsonNotationConverter<[DynamicallyAccessedMembers(StoredTypes.Members)] T> : JsonConverter<T>
+{
+    /// <inheritdoc/>
+    public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    {
+        string json = JsonElement.ParseValue(ref reader).GetRawText();
+        return Checked(() => Value.ParseJson(json));
+    }
+
+    /// <inheritdoc/>
+    public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) => writer.WriteValue(Value.From(value));
+
+    /// <inheritdoc/>
+    public override T ReadAsPropertyName(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    {
+        string? name = reader.GetString();
+        return Checked(() => name);
+    }
+
+    /// <inheritdoc/>
+    public override void WriteAsPropertyName(Utf8JsonWriter writer, T value, JsonSerializerOptions options) => writer.WritePropertyName(Value.From(value).ToString());
+
+    // ASP.NET Core answers a JsonException with status 400, and any other with 500.
+    private static T Checked(Func<Value> read)
+    {
+        try
+        {
+            return read().As<T>();
+        }
+        catch (VarveException error)
+        {
+            throw new JsonException(error.Message, error);
+        }
+    }
+}
