@@ -64,7 +64,50 @@ public sealed class MappedTreeTests : Sandbox
     }
 
     [Fact]
-    public void A_read_that_meets_an_overwritten_page_gives_an_error()
+    public async Task A_read_sees_the_commit_that_its_number_names_however_it_is_held_up()
+    {
+        using var file = new LmdbFile(PathOf("raced.varve"), FileAccessMode.Create);
+        Commit(isFirst: true);
+        Task writing = Task.Factory.StartNew(() => Enumerable.Range(0, 1500).ToList().ForEach(_ => Commit()), TaskCreationOptions.LongRunning);
+
+        // More readers than cores, so that the system often stops one as it begins.
+        int[] wrong = await Task.WhenAll(Enumerable.Range(0, Environment.ProcessorCount + 2).Select(_ => Task.Factory.StartNew(CountWrong, TaskCreationOptions.LongRunning)));
+        await writing;
+        Assert.Equal(0, wrong.Sum());
+
+        void Commit(bool isFirst = false) => file.Write(write =>
+        {
+            if (isFirst)
+                write.OpenTable(Table.Current, create: true);
+            using (LmdbCursor rows = write.OpenCursor(Table.Current))
+                rows.Put([1], BitConverter.GetBytes(write.Id));
+            write.Commit();
+        });
+
+        int CountWrong()
+        {
+            int count = 0;
+            for (int i = 0; i < 2_000_000 && !writing.IsCompleted; i++)
+            {
+                ReadSlot slot = file.BeginShortRead();
+                using (LmdbCursor rows = slot.Transaction!.OpenCursor(Table.Current))
+                    count += rows.Seek([1]) && BitConverter.ToUInt64(rows.Value) == slot.Transaction.Id ? 0 : 1;
+                slot.Release();
+            }
+
+            return count;
+        }
+    }
+
+    [Theory]
+    [InlineData(0, 4096, 0xAB)]
+    [InlineData(PageLayout.LowerAt, 2, 0)]
+    [InlineData(PageLayout.LowerAt, 2, 0xFE)]
+    [InlineData(PageLayout.HeaderSize, 40, 0xFF)]
+    [InlineData(1024, 3072, 0)]
+    [InlineData(1024, 3072, 0x7F)]
+    [InlineData(1024, 3072, 0xFE)]
+    public void A_read_that_meets_an_overwritten_page_gives_an_error(int from, int length, byte filler)
     {
         using (Database db = Open("holed.varve"))
             db.Root.SetAll(Enumerable.Range(0, 2000).Select(i => KeyValuePair.Create((Key)i, (Value)$"value {i}.")));
@@ -74,12 +117,12 @@ public sealed class MappedTreeTests : Sandbox
         int size = Environment.SystemPageSize;
         int leaf = Enumerable.Range(0, bytes.Length / size).Single(page => BitConverter.ToInt64(bytes, page * size) == page
             && bytes[(page * size) + PageLayout.KindAt] == PageLayout.Leaf && bytes.AsSpan(page * size, size).IndexOf("value 1000."u8) >= 0);
-        bytes.AsSpan(leaf * size, size).Fill(0xAB);
+        bytes.AsSpan((leaf * size) + from, from + length == 4096 ? size - from : length).Fill(filler);
         File.WriteAllBytes(PathOf("holed.varve"), bytes);
 
         KeyMap root = Open("holed.varve").Root;
         Assert.Equal("value 0.", (string)root[0]);
-        Assert.Equal(FileProblem.Damaged, Assert.Throws<DatabaseFileException>(() => root[1000]).Problem);
+        Assert.Equal(FileProblem.Damaged, Assert.Throws<DatabaseFileException>(() => Enumerable.Range(0, 2000).Count(key => root.ContainsKey(key))).Problem);
         Assert.Equal(FileProblem.Damaged, Assert.Throws<DatabaseFileException>(() => root.Values.Sum(value => ((string)value).Length)).Problem);
     }
 

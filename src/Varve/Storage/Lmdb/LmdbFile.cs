@@ -71,19 +71,34 @@ internal sealed class LmdbFile : IDisposable
             else if ((result = mdb_txn_begin(_environment, 0, TransactionBeginFlags.ReadOnly, out nint handle)) == MDBResultCode.Success)
                 slot.Transaction = new LmdbTransaction(handle, _tables, Path);
 
-            if (result == MDBResultCode.Success)
+            if (result != MDBResultCode.Success)
             {
-                slot.Transaction!.SearchInPlace(size);
+                slot.Free();
+                GrowOrThrow(result, size);
+            }
+            else if (mdb_txn_id(slot.Transaction!.Handle) is var id && IsStillLatest(id))
+            {
+                slot.Transaction.SearchInPlace(id, size);
                 return slot;
             }
-
-            slot.Free();
-            GrowOrThrow(result, size);
+            else
+            {
+                slot.Release();
+            }
         }
     }
 
     /// <summary>Starts a read that may last. It must end on the thread that began it.</summary>
-    public LmdbTransaction BeginLongRead() => Begin(TransactionBeginFlags.ReadOnly);
+    public LmdbTransaction BeginLongRead()
+    {
+        while (true)
+        {
+            LmdbTransaction read = Begin(TransactionBeginFlags.ReadOnly);
+            if (IsStillLatest(read.Id))
+                return read;
+            read.Dispose();
+        }
+    }
 
     /// <summary>
     /// Runs a write under the lock that all processes share; unless it commits, it leaves nothing.
@@ -177,6 +192,24 @@ internal sealed class LmdbFile : IDisposable
             _mapLock.ExitReadLock();
             GrowOrThrow(result ?? throw new ObjectDisposedException("Database"), size);
         }
+    }
+
+    /// <summary>
+    /// LMDB gives a reader a commit's number, and only then copies its roots, from a page that the commit after the next overwrites. So a
+    /// reader that is held up in between has a later commit under that number, unless no other has ended by the time it has both.
+    /// </summary>
+    private bool IsStillLatest(ulong id)
+    {
+        _ = mdb_env_info(_environment, out MDBEnvInfo info);
+        if ((ulong)info.me_last_txnid == id)
+            return true;
+
+        // That also counts a commit which is still being flushed, and a read must not wait for one. A second reader is not given it.
+        if (mdb_txn_begin(_environment, 0, TransactionBeginFlags.ReadOnly, out nint second) != MDBResultCode.Success)
+            return false;
+        ulong latest = mdb_txn_id(second);
+        mdb_txn_abort(second);
+        return latest == id;
     }
 
     // Another process has written past the end of this one's map.

@@ -33,9 +33,8 @@ internal sealed unsafe class LmdbTransaction(nint handle, uint[] tables, string 
     public ulong Id { get; private set; } = mdb_txn_id(handle);
 
     /// <summary>Has a short read search the map itself. It must be called after each renewal, since the commit or the map may be another.</summary>
-    public void SearchInPlace(long mapSize)
+    public void SearchInPlace(ulong id, long mapSize)
     {
-        ulong id = mdb_txn_id(Handle);
         if ((id, mapSize) != (Id, _mapSize))
             (Id, _mapSize, _trees) = (id, mapSize, Usage().PageSize <= Environment.SystemPageSize ? new MappedTree?[Tables.Count] : null);
     }

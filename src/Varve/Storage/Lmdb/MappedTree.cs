@@ -31,7 +31,7 @@ internal sealed unsafe class MappedTree
         byte* page = (byte*)((nint)record & -pageSize);
         _map = page - (*(long*)page * pageSize);
         (_pageSize, _pages, _path, _root) = (pageSize, pages, path, Unsafe.ReadUnaligned<long>(record + RootAt));
-        Depth = _root == -1 ? 0 : *(ushort*)(record + DepthAt);
+        Depth = _root == -1 ? 0 : *(ushort*)(record + DepthAt) is > 0 and <= Deepest and var depth ? depth : throw BadPage(*(long*)page);
         long branches = Unsafe.ReadUnaligned<long>(record + BranchesAt) * pageSize, leaves = Unsafe.ReadUnaligned<long>(record + LeavesAt) * pageSize;
         _coldLevels = !Sse.IsSupported || pageSize > MostPrefetched ? 0 : branches > CachedBytes ? 2 : leaves > CachedBytes ? 1 : 0;
         _leavesPassThrough = leaves > UncachedBytes;
@@ -61,7 +61,7 @@ internal sealed unsafe class MappedTree
     {
         if (height < _coldLevels)
             Prefetch(_map + (number * _pageSize), passThrough: height == 0 && _leavesPassThrough);
-        return new MappedPage(Checked(number, height > 0 ? Branch : Leaf, 1));
+        return new MappedPage(Checked(number, height > 0 ? Branch : Leaf, 1), _pageSize, this);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -69,10 +69,13 @@ internal sealed unsafe class MappedTree
     {
         byte* node = leaf.NodeAt(index), value = node + ValueAt(*(ushort*)(node + KeySizeAt));
         int size = Unsafe.ReadUnaligned<int>(node);
-        if ((*(ushort*)(node + FlagsAt) & BigData) != 0)
-            value = Checked(Unsafe.ReadUnaligned<long>(value), Overflow, ((HeaderSize - 1L + size) / _pageSize) + 1) + HeaderSize;
-        return new(value, size);
+        return (*(ushort*)(node + FlagsAt) & BigData) == 0 ? leaf.Bytes(value, size) : Overflowed(BitConverter.ToInt64(leaf.Bytes(value, sizeof(long))), size);
     }
+
+    public DatabaseFileException BadPage(long number) => DatabaseFileException.BadPage(_path, number);
+
+    private ReadOnlySpan<byte> Overflowed(long first, int size) =>
+        size >= 0 ? new(Checked(first, Overflow, ((HeaderSize - 1L + size) / _pageSize) + 1) + HeaderSize, size) : throw BadPage(first);
 
     // The header is needed first, and nodes fill a page from its end. A prefetch cannot fault, whatever the address.
     private void Prefetch(byte* page, bool passThrough)
@@ -90,6 +93,6 @@ internal sealed unsafe class MappedTree
     private byte* Checked(long number, int kind, long count)
     {
         byte* page = _map + (number * _pageSize);
-        return number >= 2 && number <= _pages - count && *(long*)page == number && page[KindAt] == kind ? page : throw DatabaseFileException.BadPage(_path, number);
+        return number >= 2 && number <= _pages - count && *(long*)page == number && page[KindAt] == kind ? page : throw BadPage(number);
     }
 }
