@@ -18,7 +18,7 @@ internal sealed partial class NatsBackend(string folder, HubServerOptions option
         var buckets = new NatsKVContext(cluster.JetStream);
         _records = new RecordMirror(cluster, await cluster.FoundOrMadeAsync(
             patience => buckets.GetStoreAsync(RecordMirror.Bucket, patience),
-            patience => buckets.CreateStoreAsync(new NatsKVConfig(RecordMirror.Bucket) { NumberOfReplicas = cluster.Replicas, History = 1 }, patience)).WaitAsync(cancellation).ConfigureAwait(false), Tell);
+            patience => buckets.CreateStoreAsync(new NatsKVConfig(RecordMirror.Bucket) { NumberOfReplicas = cluster.Replicas, History = RecordMirror.Versions }, patience)).WaitAsync(cancellation).ConfigureAwait(false), Tell);
         await _records.RefreshAsync(cancellation).ConfigureAwait(false);
         Directory.CreateDirectory(Path.Combine(Folder, CacheFolder));
         _tending = Task.WhenAll(BeatAsync(), WatchLeaseAsync());

@@ -14,6 +14,9 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
 {
     public const string Bucket = "varve";
 
+    /// <summary>How many versions of a record the bucket keeps. With one, a change that is overwritten at once could vanish from before a beat, unheard.</summary>
+    public const int Versions = 64;
+
     private const string Beat = "beat";
 
     private static readonly TimeSpan Stuck = TimeSpan.FromSeconds(2);
@@ -104,10 +107,7 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
                         return;
                     if (entry.Key != Beat)
                         Tell(watch, new StoredRecord(Escape().Replace(entry.Key.Replace('.', '/'), code => $"{(char)Convert.ToInt32(code.Groups[1].Value, 16)}"), entry.Value is "" ? null : entry.Value, entry.Revision));
-
-                    // A record that was rewritten meanwhile has moved to after this one, so only the bucket's end proves that all was heard.
-                    if (entry.Delta == 0)
-                        watch.Revision = entry.Revision;
+                    watch.Revision = entry.Revision;
                 }
 
                 _advanced.Raise();

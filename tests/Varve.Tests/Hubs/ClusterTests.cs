@@ -4,6 +4,7 @@ using System.Security.Cryptography.X509Certificates;
 using NATS.NKeys;
 using Varve.Graphs;
 using Varve.Pipelines;
+using Varve.Server;
 using Varve.Server.Nats;
 using Varve.Storage;
 
@@ -76,6 +77,33 @@ public sealed class ClusterTests : HubSandbox
         Assert.Contains("\"count\":2", (await SendAsync("POST", $"{first.Url}db/ana/notes/graphql", token, """{"query":"{ aggregateFilm { count } }"}""")).Body);
         await ana.RevokeAsync("ana/notes", "bo", Privilege.View, Soon);
         await UntilAsync(() => viewer.Link.Status.Problems is [{ Kind: SyncProblemKind.Unauthorized }]);
+    }
+
+    [Fact]
+    public async Task Nodes_that_rewrite_one_record_together_each_hear_all_that_was_acknowledged()
+    {
+        int acknowledged = 0;
+        HubBackend[] nodes = [(await StartAsync(HubKind.Nats)).Hub.Backend, (await StartAsync(HubKind.Nats, folder: "b")).Hub.Backend, (await StartAsync(HubKind.Nats, folder: "c")).Hub.Backend];
+        var listening = new TaskCompletionSource();
+        Task all = Task.WhenAll(nodes.Select(async node =>
+        {
+            var heard = new StoredRecord("test/count", null);
+            node.Heard += record => Volatile.Write(ref heard, record.Key == heard.Key ? record : heard);
+            await listening.Task;
+            for (int i = 0; i < 150; i++)
+            {
+                int least = Volatile.Read(ref acknowledged);
+                await node.RefreshAsync(required: true);
+                StoredRecord old = Volatile.Read(ref heard);
+                int count = int.Parse(old.Json ?? "0", null);
+                Assert.InRange(count, least, int.MaxValue);
+                if (await node.TryReplaceAsync(old, $"{count + 1}"))
+                    Interlocked.Increment(ref acknowledged);
+            }
+        }));
+        listening.SetResult();
+        await all;
+        Assert.InRange(acknowledged, 150, 450);
     }
 
     [Fact]
