@@ -65,8 +65,6 @@ public sealed class GraphQLApi
         {
             executor = await Current().Executor.ConfigureAwait(false);
             requests = Requests.Parse(body.Span, executor, Options);
-            if (body.Length > LargeDocument)
-                Cached(requests.Select(request => Requests.UncachedLength(request, executor)).Where(length => length > LargeDocument).Sum());
         }
         catch (VarveException error) when (error is not DatabaseFileException)
         {
@@ -82,8 +80,12 @@ public sealed class GraphQLApi
         var outcomes = new Outcome[requests.Length];
         for (int i = 0; i < requests.Length; i++)
         {
+            int length = requests[i].Document?.Location?.End ?? 0;
+            bool isLargeAndNew = length > LargeDocument && !Requests.IsCached(requests[i], executor);
             outcomes[i] = Requests.Check(requests[i], allowed, whyNoMutation, Options, out OperationType operation) ?? await RunAsync(executor, requests[i], operation, signed, begun, cancellation).ConfigureAwait(false);
             outcomes[i].Result.RegisterForCleanup(requests[i].Dispose);
+            if (isLargeAndNew && Requests.IsCached(requests[i], executor))
+                Cached(length);
         }
 
         return outcomes;

@@ -51,9 +51,8 @@ internal static class Requests
     public static GraphQLRequest[] Parse(ReadOnlySpan<byte> body, IRequestExecutor executor, GraphQLOptions options) => Utf8GraphQLRequestParser.Parse(
         body, new ParserOptions(maxAllowedFields: options.MostFields, maxAllowedNodes: int.MaxValue, maxAllowedTokens: int.MaxValue), executor.Schema.Services.GetRequiredService<IDocumentCache>(), Hashes);
 
-    /// <summary>The length of a request's document, or 0 if the executor has it already.</summary>
-    public static long UncachedLength(GraphQLRequest request, IRequestExecutor executor) =>
-        request.DocumentHash is { } hash && executor.Schema.Services.GetRequiredService<IDocumentCache>().TryGetDocument(hash.Value, out _) ? 0 : request.Document?.Location?.End ?? 0;
+    public static bool IsCached(GraphQLRequest request, IRequestExecutor executor) =>
+        request.DocumentHash is { } hash && executor.Schema.Services.GetRequiredService<IDocumentCache>().TryGetDocument(hash.Value, out _);
 
     public static Outcome Refusal(Exception error) => error is SyntaxException syntax
         ? new Outcome(OperationResult.FromError(ErrorBuilder.New().SetMessage(syntax.Message).AddLocation(new HotChocolate.Location(syntax.Line, syntax.Column)).Build()), Verdict.Invalid)

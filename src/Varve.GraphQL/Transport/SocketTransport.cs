@@ -21,6 +21,7 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
     private readonly SemaphoreSlim _sending = new(1);
     private readonly CancellationTokenSource _over = new(Patience);
     private readonly ConcurrentDictionary<string, CancellationTokenSource> _operations = new();
+    private readonly ConcurrentDictionary<CancellationTokenSource, bool> _unansweredMutations = new();
     private readonly List<Task> _running = [];
     private Admission? _admission;
     private volatile bool _hasFailed;
@@ -59,8 +60,7 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
         }
         catch (OperationCanceledException)
         {
-            // After 1001 a client connects and sends its operations again, which must not follow a mutation that may have committed.
-            closing = _admission is null ? (4408, "Connection initialisation timeout") : _hasFailed ? (4500, "Internal server error") : (1001, "Going away");
+            closing = _admission is null ? (4408, "Connection initialisation timeout") : (1001, "Going away");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException or WebSocketException)
         {
@@ -69,6 +69,10 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
 
         await _over.CancelAsync().ConfigureAwait(false);
         await Task.WhenAll(_running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // After 1001 a client connects and sends its operations again, which must not follow a mutation that may have committed.
+        if (closing.Code == 1001 && (_hasFailed || !_unansweredMutations.IsEmpty))
+            closing = (4500, _hasFailed ? "Internal server error" : "A mutation was cut short, and may have been committed");
         using var late = new CancellationTokenSource(Patience);
         await Task.Run(() => socket.CloseOutputAsync((WebSocketCloseStatus)closing.Code, closing.Reason, late.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
@@ -153,22 +157,35 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
                 Outcome[] outcomes = await _admission.Api.ExecuteAsync(Encoding.UTF8.GetBytes(payload?.ToJsonString() ?? ""), allowed, Admission.ReadOnly, mostRequests: 1, _admission.Signed, Begun, stop.Token).ConfigureAwait(false);
                 turn.TrySetResult();
                 await DeliverAsync(id, outcomes[0], stop).ConfigureAwait(false);
+                _unansweredMutations.TryRemove(stop, out _);
             }
             catch (Exception error) when (!stop.IsCancellationRequested)
             {
                 // The client would otherwise wait for an answer for ever.
-                _hasFailed = error is not (WebSocketException or OperationCanceledException or ObjectDisposedException);
-                if (_hasFailed)
+                if (error is not (WebSocketException or OperationCanceledException or ObjectDisposedException))
+                {
+                    _hasFailed = true;
                     Resolution.Failed(_admission!.Api.Options.LoggerFor(_admission.Database), "An operation on a WebSocket", error);
+                }
+
                 await _over.CancelAsync().ConfigureAwait(false);
             }
             finally
             {
+                // The client has given up on this one.
+                if (!_over.IsCancellationRequested)
+                    _unansweredMutations.TryRemove(stop, out _);
                 turn.TrySetResult();
             }
         }
 
-        void Begun(OperationType kind) => (kind == OperationType.Query ? turn : kind == OperationType.Mutation ? mutating : null)?.TrySetResult();
+        void Begun(OperationType kind)
+        {
+            if (kind == OperationType.Query)
+                turn.TrySetResult();
+            else if (kind == OperationType.Mutation && _unansweredMutations.TryAdd(stop, true))
+                mutating.TrySetResult();
+        }
     }
 
     private async Task DeliverAsync(string id, Outcome outcome, CancellationTokenSource stop)

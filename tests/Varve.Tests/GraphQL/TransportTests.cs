@@ -159,6 +159,30 @@ public sealed class TransportTests : ApiSandbox
         Assert.All(Enumerable.Range(0, 20), i => Assert.Contains($"{{type:'next',id:'q{i}',payload:{{data:{{aggregateActor:{{count:{i + 3}}}}}}}}}", heard));
     }
 
+    [Theory, InlineData("quick", "closed 1001"), InlineData("slow", "closed 4500")]
+    public async Task A_server_that_stops_invites_a_retry_only_if_every_mutation_was_answered(string field, string expected)
+    {
+        TaskCompletionSource entered = new(TaskCreationOptions.RunContinuationsAsynchronously), stopping = new();
+        ApiSchema schema = ApiSchema.Parse("type Query { a: Int } type Mutation { quick: Int  slow: Int }").Resolve("Query.a", _ => 1).Resolve("Mutation.quick", _ => 1)
+            .Resolve("Mutation.slow", _ => entered.TrySetResult() && stopping.Task.Wait(Patience) ? 1 : 0);
+        Hosted host = Own(new Hosted("http", "/api", app =>
+        {
+            app.Lifetime.ApplicationStopping.Register(stopping.SetResult);
+            app.MapVarveGraphQL("/api", Db, new() { Api = new() { Schema = schema } });
+        }));
+        using GraphQLSocket socket = await GraphQLSocket.ConnectAsync(host.Url);
+        await socket.InitialiseAsync();
+        await socket.SubscribeAsync("1", $"mutation {{ {field} }}");
+        if (field == "slow")
+            await entered.Task.WaitAsync(Patience, Cancellation);
+        else
+            Assert.Equal("{type:'complete',id:'1'}", (await socket.NextAsync(), await socket.NextAsync()).Item2);
+
+        Task stopped = Task.Run(host.Dispose, Cancellation);
+        Assert.Equal(expected, await socket.NextAsync());
+        await stopped;
+    }
+
     [Fact]
     public async Task An_event_that_is_too_large_is_an_error_and_the_subscription_goes_on()
     {
