@@ -34,19 +34,13 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
         async patience =>
         {
             (long start, Watch watch) = (Stopwatch.GetTimestamp(), Watching());
-            (ulong before, ulong beat) = (watch.Revision, await bucket.PutAsync(Beat, "", cancellationToken: patience).ConfigureAwait(false));
-            for (Task next = _advanced.Next; beat > before && watch.Revision < beat && !watch.IsOver; next = _advanced.Next)
-            {
-                await next.WaitAsync(Stuck, patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                patience.ThrowIfCancellationRequested();
-                if (!next.IsCompleted)
-                    watch.End();
-            }
 
+            // A new watch begins with each record's last version, which may lie after a beat that was written as it began.
+            if (watch.Revision == 0)
+                await BeatAsync(watch, patience).ConfigureAwait(false);
+            await BeatAsync(watch, patience).ConfigureAwait(false);
             lock (_gate)
             {
-                if (beat <= before)
-                    watch.End();
                 if (watch.IsOver)
                     throw new TimeoutException("The watch of the accounts must start again.");
                 watch.Unseen.ToList().ForEach(key => Tell(watch, new StoredRecord(key, null)));
@@ -82,6 +76,21 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
 
     [GeneratedRegex("=([0-9a-f]{2})")]
     private static partial Regex Escape();
+
+    /// <summary>Writes a beat and waits to hear it, or ends the watch.</summary>
+    private async Task BeatAsync(Watch watch, CancellationToken patience)
+    {
+        (ulong before, ulong beat) = (watch.Revision, await bucket.PutAsync(Beat, "", cancellationToken: patience).ConfigureAwait(false));
+        if (beat <= before)
+            watch.End();
+        for (Task next = _advanced.Next; watch.Revision < beat && !watch.IsOver; next = _advanced.Next)
+        {
+            await next.WaitAsync(Stuck, patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            patience.ThrowIfCancellationRequested();
+            if (!next.IsCompleted)
+                watch.End();
+        }
+    }
 
     private Watch Watching()
     {

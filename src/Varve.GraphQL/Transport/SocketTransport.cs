@@ -216,7 +216,8 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
         await _sending.WaitAsync(_over.Token).ConfigureAwait(false);
         try
         {
-            await socket.SendAsync(message, WebSocketMessageType.Text, endOfMessage: true, _over.Token).ConfigureAwait(false);
+            // As with a receive, cancelling the send itself would abort the socket.
+            await socket.SendAsync(message, WebSocketMessageType.Text, endOfMessage: true, CancellationToken.None).WaitAsync(_over.Token).ConfigureAwait(false);
         }
         finally
         {

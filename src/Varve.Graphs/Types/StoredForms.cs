@@ -2,7 +2,7 @@ using Varve.Mapping;
 
 namespace Varve.Graphs;
 
-/// <summary>Makes <see cref="Value.From"/> store the graph's own values just as the graph does.</summary>
+/// <summary>Makes <see cref="Value.From"/> store the graph's own values just as the graph does. One that was never set comes back unset.</summary>
 internal static class StoredForms
 {
     public sealed class OfUidAttribute : StoredFormAttribute
@@ -14,16 +14,16 @@ internal static class StoredForms
 
     public sealed class OfEnumValueAttribute : StoredFormAttribute
     {
-        public override Value Write(object source) => source is EnumValue { Kind: not null, Member: not null } member ? member : throw new InvalidCastException("It lacks its kind or its member.");
+        public override Value Write(object source) => (EnumValue)source is var member && member.Kind is null == member.Member is null ? member : throw new InvalidCastException("It lacks its kind or its member.");
 
-        public override object Read(Value value) => (EnumValue)value;
+        public override object Read(Value value) => value == default(EnumValue) ? default : (EnumValue)value;
     }
 
     public sealed class OfQuantityAttribute : StoredFormAttribute
     {
-        public override Value Write(object source) => source is Quantity { Unit: not null } quantity ? quantity : throw new InvalidCastException("It has no unit.");
+        public override Value Write(object source) => (Quantity)source is var quantity && (quantity.Unit is not null || quantity.Amount == Value.Null) ? quantity : throw new InvalidCastException("It has no unit.");
 
-        public override object Read(Value value) => (Quantity)value;
+        public override object Read(Value value) => value == default(Quantity) ? default : (Quantity)value;
     }
 
     public sealed class OfTypeAttribute : StoredFormAttribute

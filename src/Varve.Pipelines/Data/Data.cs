@@ -73,7 +73,7 @@ internal static class Data
         Container container => container,
         ItemMap map => Value.Document(map.Entries.Select(entry => (ToKey(entry.Key), ToValue(entry.Value)))),
         IEnumerable<object?> items => Value.List(items.Select(ToValue)),
-        Uid uid => uid.ToString(),
+        Uid or Snapshot or Moment => Converters.For(item.GetType()).Write(item, depth: 0),
         _ when item!.GetType().Namespace?.Split('.')[0] != nameof(Varve) || item.GetType().IsNested => Converters.For(item.GetType()).Write(item, depth: 0),
         _ => throw new Misuse($"{OpText.Describe(item)} cannot be stored as a value."),
     };

@@ -1,9 +1,11 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
 
 namespace Varve;
 
 /// <summary>An instant, to the microsecond.</summary>
 /// <param name="Microseconds">Microseconds since 1970 began, in UTC.</param>
+[JsonConverter(typeof(JsonNotationConverter<Timestamp>))]
 public readonly record struct Timestamp(long Microseconds) : IComparable<Timestamp>
 {
     private const long EpochMicroseconds = 62_135_596_800_000_000;

@@ -27,7 +27,9 @@ public sealed class OwnTypeTests : Sandbox
         AssertForm(ET["Film"], """{"@type":"ET.Film"}""");
         AssertForm<AtomType>(RT["cast"], """{"@type":"RT.cast"}""");
         Assert.Throws<MappingException>(() => Value.From(RT["cast"]).As<EntityType>());
-        Assert.Throws<MappingException>(() => Value.From(default(Quantity)));
+        AssertForm(default(Quantity), """{"@quantity":[null,null]}""");
+        AssertForm(default(EnumValue), """{"@enum":[null,null]}""");
+        Assert.Throws<MappingException>(() => Value.From(new Quantity(1, null!)));
     }
 
     [Fact]
@@ -36,6 +38,7 @@ public sealed class OwnTypeTests : Sandbox
         AssertForm(Value.Document(("n", 1), ("price", 1.10m), ("bytes", new byte[] { 1 })), """{"n":1,"price":{"@decimal":"1.10"},"bytes":{"$bytes":"AQ=="}}""");
         AssertForm(Value.Null, "null");
         AssertForm<Key>(7, "7");
+        AssertForm(new Timestamp(5), """{"$time":5}""");
         AssertForm(Moment.Back(3), "\"-3\"");
         AssertForm(Moment.Back(0), "\"-0\"");
         AssertForm<Moment>(new Timestamp(1), "\"1970-01-01T00:00:00.000001Z\"");
@@ -44,7 +47,11 @@ public sealed class OwnTypeTests : Sandbox
         Assert.Throws<JsonException>(() => JsonSerializer.Deserialize<Uid>("\"nonsense\""));
 
         Assert.Equal("""{"7":true,"a":[1]}""", JsonSerializer.Serialize(KeyMap.Create(Open(), [new("a", Value.List(1)), new(7, true)])));
-        Assert.Equal(Someone, JsonSerializer.Deserialize<Dictionary<Uid, int>>(JsonSerializer.Serialize(new Dictionary<Uid, int> { [Someone] = 1 }))!.Keys.Single());
+        Assert.Equal((Someone, ET["Film"], new Timestamp(5), (Key)"{"), (AsKey(Someone), AsKey(ET["Film"]), AsKey(new Timestamp(5)), AsKey<Key>("{")));
+        Assert.Equal("\"-3\"", Pipelines.Json.Write(Moment.Back(3)));
+
+        static T AsKey<T>(T key)
+            where T : notnull => JsonSerializer.Deserialize<Dictionary<T, int>>(JsonSerializer.Serialize(new Dictionary<T, int> { [key] = 1 }))!.Keys.Single();
     }
 
     [Fact]
@@ -60,6 +67,7 @@ public sealed class OwnTypeTests : Sandbox
             Wish.New(ET["Film"]), AtomFilter.Any, (Moment)new Timestamp(long.MinValue + 1), new Hidden(1), new Derived(),
         ];
 
+        Assert.Equal("{}", Value.From(new Signalling()).ToJson());
         Assert.All(samples, sample =>
         {
             try
@@ -86,7 +94,8 @@ public sealed class OwnTypeTests : Sandbox
         Assert.Equal<Value>(["x", Guid.Empty, DateTime.UnixEpoch], [owner["initial"], owner["id2"], owner["born"]]);
         Assert.Contains("\"initial\":\"x\"", await new GraphQLApi(graph.Database).ExecuteAsync("query($id: ID!) { getPerson(id: $id) { initial } }", new { id = owner.Uid }, Cancellation));
 
-        entity.Replace(job with { Priority = Priority.Low });
+        entity.Replace(job with { Priority = Priority.Low, Effort = default });
+        Assert.Equal(default, entity.Read().Effort);
         Assert.Equal(entity.Uid, graph.Where(ET["Job"], "priority", new EnumValue("Priority", "Low")).Single().Uid);
     }
 
@@ -108,6 +117,13 @@ public sealed class OwnTypeTests : Sandbox
     private sealed record Holder<T>(T Held);
 
     private sealed record Job(Uid Owner, Priority Priority, Quantity Effort, EntityType About);
+
+    private sealed class Signalling
+    {
+        public event Action? Changed;
+
+        public void Change() => Changed?.Invoke();
+    }
 
     private record Base
     {

@@ -74,9 +74,8 @@ internal sealed class LmdbFile : IDisposable
             if (result != MDBResultCode.Success)
             {
                 slot.Free();
-                GrowOrThrow(result, size);
             }
-            else if (mdb_txn_id(slot.Transaction!.Handle) is var id && IsStillLatest(id))
+            else if (mdb_txn_id(slot.Transaction!.Handle) is var id && IsStillLatest(id, out result))
             {
                 slot.Transaction.SearchInPlace(id, size);
                 return slot;
@@ -85,6 +84,9 @@ internal sealed class LmdbFile : IDisposable
             {
                 slot.Release();
             }
+
+            if (result != MDBResultCode.Success)
+                GrowOrThrow(result, size);
         }
     }
 
@@ -94,9 +96,12 @@ internal sealed class LmdbFile : IDisposable
         while (true)
         {
             LmdbTransaction read = Begin(TransactionBeginFlags.ReadOnly);
-            if (IsStillLatest(read.Id))
+            long size = _mapSize;
+            if (IsStillLatest(read.Id, out MDBResultCode result))
                 return read;
             read.Dispose();
+            if (result != MDBResultCode.Success)
+                GrowOrThrow(result, size);
         }
     }
 
@@ -198,14 +203,15 @@ internal sealed class LmdbFile : IDisposable
     /// LMDB gives a reader a commit's number, and only then copies its roots, from a page that the commit after the next overwrites. So a
     /// reader that is held up in between has a later commit under that number, unless no other has ended by the time it has both.
     /// </summary>
-    private bool IsStillLatest(ulong id)
+    private bool IsStillLatest(ulong id, out MDBResultCode result)
     {
+        result = MDBResultCode.Success;
         _ = mdb_env_info(_environment, out MDBEnvInfo info);
         if ((ulong)info.me_last_txnid == id)
             return true;
 
         // That also counts a commit which is still being flushed, and a read must not wait for one. A second reader is not given it.
-        if (mdb_txn_begin(_environment, 0, TransactionBeginFlags.ReadOnly, out nint second) != MDBResultCode.Success)
+        if ((result = mdb_txn_begin(_environment, 0, TransactionBeginFlags.ReadOnly, out nint second)) != MDBResultCode.Success)
             return false;
         ulong latest = mdb_txn_id(second);
         mdb_txn_abort(second);

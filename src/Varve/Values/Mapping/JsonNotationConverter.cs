@@ -6,7 +6,7 @@ namespace Varve;
 
 /// <summary>
 /// Has System.Text.Json write a type as <see cref="Value.ToJson"/> writes its stored form, and read that back. Varve's values, keys and
-/// identifiers use it by themselves. As a dictionary's key, each is text, and a <see cref="Key"/> comes back as text.
+/// identifiers use it by themselves. As a dictionary's key, a <see cref="Key"/> or a <see cref="Value"/> comes back as text, so <c>7</c> and <c>"7"</c> become one.
 /// </summary>
 public sealed class JsonNotationConverter<[DynamicallyAccessedMembers(StoredTypes.Members)] T> : JsonConverter<T>
 {
@@ -24,7 +24,7 @@ public sealed class JsonNotationConverter<[DynamicallyAccessedMembers(StoredType
     public override T ReadAsPropertyName(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
         string? name = reader.GetString();
-        return Checked(() => name);
+        return Checked(() => name is ['{', ..] && typeof(T) != typeof(Key) && typeof(T) != typeof(Value) ? Value.ParseJson(name) : name);
     }
 
     /// <inheritdoc/>
