@@ -44,5 +44,8 @@ internal sealed class GraphQLSocket : IDisposable
         return heard.CloseStatus is { } status ? $"closed {(int)status}" : ApiSandbox.Terse(JsonNode.Parse(buffer.AsSpan(0, heard.Count)));
     }
 
+    /// <summary>Drops the next piece of a message, or gives the code that the server closed with.</summary>
+    public async Task<int?> SkipAsync() => (int?)(await _socket.ReceiveAsync(new byte[1 << 16], Sandbox.Cancellation).WaitAsync(Sandbox.Patience)).CloseStatus;
+
     public void Dispose() => _socket.Dispose();
 }

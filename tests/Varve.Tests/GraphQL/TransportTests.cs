@@ -184,6 +184,30 @@ public sealed class TransportTests : ApiSandbox
     }
 
     [Fact]
+    public async Task A_client_that_is_slow_to_read_its_answer_still_hears_why_the_server_closed()
+    {
+        var stopping = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        ApiSchema schema = ApiSchema.Parse("type Query { a: Int } type Mutation { large: String }").Resolve("Query.a", _ => 1).Resolve("Mutation.large", _ => new string('x', 12_000_000));
+        Hosted host = Own(new Hosted("http", "/api", app =>
+        {
+            app.Lifetime.ApplicationStopping.Register(stopping.SetResult);
+            app.MapVarveGraphQL("/api", Db, new() { Api = new() { Schema = schema } });
+        }));
+        using GraphQLSocket socket = await GraphQLSocket.ConnectAsync(host.Url);
+        await socket.InitialiseAsync();
+        await socket.SubscribeAsync("1", "mutation { large }");
+        Assert.Null(await socket.SkipAsync());
+
+        Task stopped = Task.Run(host.Dispose, Cancellation);
+        await stopping.Task;
+        int? closed = null;
+        while (closed is null)
+            closed = await socket.SkipAsync();
+        Assert.Equal(4500, closed);
+        await stopped;
+    }
+
+    [Fact]
     public async Task An_event_that_is_too_large_is_an_error_and_the_subscription_goes_on()
     {
         using GraphQLSocket socket = await GraphQLSocket.ConnectAsync(Serve(new() { Api = new() { MostCost = 4000 } }));

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using NATS.Client.KeyValueStore;
 using NATS.NKeys;
 using Varve.Graphs;
 using Varve.Pipelines;
@@ -104,6 +105,30 @@ public sealed class ClusterTests : HubSandbox
         listening.SetResult();
         await all;
         Assert.InRange(acknowledged, 150, 450);
+    }
+
+    [Fact]
+    public async Task A_new_watch_hears_a_record_that_is_being_rewritten()
+    {
+        await StartAsync(HubKind.Nats);
+        await using Cluster writer = await Server.Nats.Cluster.ConnectAsync(Cluster, Soon);
+        INatsKVStore written = await new NatsKVContext(writer.JetStream).GetStoreAsync(RecordMirror.Bucket, Soon);
+        await written.PutAsync("test.count", "0", cancellationToken: Soon);
+        Task watching = Task.Run(WatchOftenAsync, Cancellation);
+        while (!watching.IsCompleted)
+            await written.PutAsync("test.count", "1", cancellationToken: Cancellation);
+        await watching;
+
+        async Task WatchOftenAsync()
+        {
+            for (int i = 0; i < 300; i++)
+            {
+                await using Cluster node = await Server.Nats.Cluster.ConnectAsync(Cluster, Soon);
+                bool heard = false;
+                await new RecordMirror(node, await new NatsKVContext(node.JetStream).GetStoreAsync(RecordMirror.Bucket, Soon), _ => heard = true).RefreshAsync(Soon);
+                Assert.True(heard);
+            }
+        }
     }
 
     [Fact]
