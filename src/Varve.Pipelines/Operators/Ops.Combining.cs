@@ -20,7 +20,7 @@ public static partial class Ops
     /// <summary>Puts one item in front. On a stored list, it gives the wish that does so.</summary>
     /// <example>[2, 3] | prepend[0] → [0, 2, 3]</example>
     /// <example>"pot" | prepend["tea"] → "teapot"</example>
-    public static Op Prepend { get; } = Define("prepend[item]", Traits.Lazy | Traits.Text, c => c.Input is StoredList ? new WishStep(Prepend![c[0]], c.Input) : c.Like(c.Positioned.Prepend(c[0])), (c, stream) => stream.Prepend(c[0]));
+    public static Op Prepend { get; } = Define("prepend[item]", Traits.Lazy | Traits.Text, c => c.Input is StoredList ? new WishStep(Prepend![c[0]], c.Input) : c.Like(c.Positioned.Prepend(c[0])), (c, stream) => Streams.Led(stream, c[0]));
 
     /// <summary>Puts one item at the end. On a stored list, it gives the wish that does so.</summary>
     /// <example>[1] | append[[2]] → [1, [2]]</example>

@@ -47,7 +47,7 @@ public static partial class Ops
     /// <summary>Every state of a <c>reduce</c>, with the initial value first if there is one.</summary>
     /// <example>[5, 1, 2] | scan[add, 100] → [100, 105, 106, 108]</example>
     /// <example>[5, 1, 2] | scan[add] → [5, 6, 8]</example>
-    public static Op Scan { get; } = Define("scan[function, initial?]", Traits.Lazy, States, (c, stream) => (c.Has(1) ? stream.StartWith([c[1]]) : stream).Scan(c.Function2(0)));
+    public static Op Scan { get; } = Define("scan[function, initial?]", Traits.Lazy, States, (c, stream) => (c.Has(1) ? Streams.Led(stream, c[1]) : stream).Scan(c.Function2(0)));
 
     /// <summary>An endless sequence: the input, then the function applied once, twice and so on.</summary>
     /// <example>1 | iterate[multiply[3]] | take[4] → [1, 3, 9, 27]</example>

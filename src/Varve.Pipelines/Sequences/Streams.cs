@@ -20,7 +20,11 @@ internal static class Streams
 
     public static IObservable<object?> IsDistinct(IObservable<object?> stream) => Observable.Defer(() => stream.All(new HashSet<object?>(Equality.Comparer).Add)).Select(answer => (object)answer);
 
-    public static IObservable<object?> Inserted(IObservable<object?> stream, int position, object? item) => position == 0 ? stream.Prepend(item) : Observable.Defer(() =>
+    /// <summary>Puts an item in front. Rx would give it before it listens, and so miss what a live stream does in answer.</summary>
+    public static IObservable<object?> Led(IObservable<object?> stream, object? first) =>
+        stream.Select(item => new[] { item }).Merge(Observable.Return<object?[]>([])).SelectMany((items, index) => index == 0 ? items.Prepend(first) : items);
+
+    public static IObservable<object?> Inserted(IObservable<object?> stream, int position, object? item) => position == 0 ? Led(stream, item) : Observable.Defer(() =>
     {
         // For a negative position, the items that are to follow the new one are held back.
         (long count, Queue<object?> held, int following) = (0, [], Math.Max(0, -position - 1));

@@ -72,6 +72,21 @@ public sealed class EffectTests : Kitchen
         Assert.Equal(("0.75\n", 1), (Printed.ToString(), StreamErrors.Count));
     }
 
+    [Theory, InlineData("prepend[0]"), InlineData("insert_at[0, 0]"), InlineData("scan[add, 0]")]
+    public async Task A_stream_is_listening_by_the_time_it_gives_an_item_put_in_front(string step)
+    {
+        (Database db, var heard) = (Open(), new TaskCompletionSource<long>());
+        using IDisposable subscription = (db | Parse($"on_commit | map[always[7]] | {step}")).Subscribe<long>(item =>
+        {
+            if (item == 0)
+                db.Root["in answer"] = true;
+            else
+                heard.SetResult(item);
+        });
+
+        Assert.Equal(7, await heard.Task.WaitAsync(Patience, Cancellation));
+    }
+
     [Fact]
     public void Reading_a_result_twice_performs_its_effects_once() =>
         Assert.Equal("[2, 2, 2]", Shown("[1, 2] | map[$n => ET.B(n=$n) | db | run] | ($r => [$r | length, $r | length, db | now | all[ET.B] | length])"));
