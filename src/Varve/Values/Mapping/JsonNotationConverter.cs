@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -13,8 +14,8 @@ public sealed class JsonNotationConverter<[DynamicallyAccessedMembers(StoredType
     /// <inheritdoc/>
     public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
-        string json = JsonElement.ParseValue(ref reader).GetRawText();
-        return Checked(() => Value.ParseJson(json));
+        var json = JsonElement.ParseValue(ref reader);
+        return Checked(() => JsonNotationReader.Parse(JsonMarshal.GetRawUtf8Value(json)));
     }
 
     /// <inheritdoc/>

@@ -43,7 +43,7 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
                 .Select(member => member with { Parameter = constructor?.GetParameters().FirstOrDefault(parameter => Takes(parameter, member)) })
                 .Where(member => member.Set is not null || member.Parameter is not null),
         ];
-        if (members.Length == 0 && Lineage(type).SelectMany(owner => owner.GetFields(Own)).Any(field => field.DeclaringType!.GetEvent(field.Name, Own) is null && !IsIgnored(PropertyOver(field) ?? (MemberInfo)field)))
+        if (members.Length == 0 && Lineage(type).SelectMany(owner => owner.GetFields(Own)).Any(HoldsState))
             throw new MappingException(type, null, $"{MappingException.NameOf(type)} keeps all its state private. Expose it as properties.");
         if (members.CountBy(member => member.StoredName).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
             throw new MappingException(type, repeated, "two members are stored under this name.");
@@ -55,6 +55,8 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
         .FirstOrDefault(member => member.Set is not null && member.Name is not (nameof(ICollection<>.Count) or nameof(ICollection<>.IsReadOnly)))?.Name;
 
     private static bool IsIgnored(MemberInfo member) => member.GetCustomAttribute<JsonIgnoreAttribute>() is { Condition: JsonIgnoreCondition.Always };
+
+    private static bool HoldsState(FieldInfo field) => field.DeclaringType!.GetEvent(field.Name, Own) is null && !IsIgnored(PropertyOver(field) ?? (MemberInfo)field);
 
     private static PropertyInfo? PropertyOver(FieldInfo field) => Array.Find(field.DeclaringType!.GetProperties(Own), property => field.Name == $"<{property.Name}>k__BackingField");
 
