@@ -92,7 +92,7 @@ public class AtomType : IEquatable<AtomType>
     public Value ToValue() => Value.Document((BasicTypes.TypeTag, _text));
 
     /// <summary>The type that <see cref="ToValue"/> stored.</summary>
-    public static AtomType FromValue(Value value) => Parse((string)(BasicTypes.Tagged(value, BasicTypes.TypeTag) ?? throw value.IsNot("a type")));
+    public static AtomType FromValue(Value value) => Parse((string)(TaggedValues.Under(BasicTypes.TypeTag, value) ?? throw value.IsNot("a type")));
 
     internal static AtomType Read(Tokens tokens) => tokens.Word("a type, such as ET.Film") switch
     {

@@ -24,7 +24,7 @@ internal static class BasicTypes
         ValueKind.Float or ValueKind.Bytes or ValueKind.Time => value.Kind.ToString(),
         _ when EnumValue.In(value) is { } member => $"Enum.{Tokens.Quote(member.Kind)}",
         _ when Quantity.In(value) is { } quantity => $"Quantity{NameOf(quantity.Amount)}.{Tokens.Quote(quantity.Unit)}",
-        _ when Tagged(value, TypeTag)?.Kind == ValueKind.Text => "Type",
+        _ when TaggedValues.Under(TypeTag, value)?.Kind == ValueKind.Text => "Type",
         _ => ExactScalars.TypeOf(value)?.Name switch
         {
             nameof(Decimal) => "Decimal",
@@ -48,8 +48,6 @@ internal static class BasicTypes
             && Fit(family[0]["Quantity".Length..], quantity.Amount) is { } amount => (Value)new Quantity(amount, quantity.Unit),
         _ => default(Value?),
     };
-
-    public static Value? Tagged(Value value, string tag) => value.Kind == ValueKind.Document && value.FieldSpan is [var field] && field.Key == tag ? field.Value : default(Value?);
 
     /// <summary>A value as a person would write it.</summary>
     public static string Show(Value value) => EnumValue.In(value)?.ToString() ?? Quantity.In(value)?.ToString() ?? NameOf(value) switch

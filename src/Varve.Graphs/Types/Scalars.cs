@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Varve.Mapping;
 
 namespace Varve.Graphs;
 
@@ -11,7 +10,7 @@ namespace Varve.Graphs;
 public readonly record struct EnumValue(string Kind, string Member)
 {
     /// <summary>Its stored form.</summary>
-    public static implicit operator Value(EnumValue value) => Value.Document((Converters.EnumTag, Value.List(value.Kind, value.Member)));
+    public static implicit operator Value(EnumValue value) => Value.Document((TaggedValues.EnumTag, Value.List(value.Kind, value.Member)));
 
     /// <summary>The enum value that a value stores.</summary>
     public static explicit operator EnumValue(Value value) => In(value) ?? throw value.IsNot("an enum value");
@@ -19,8 +18,7 @@ public readonly record struct EnumValue(string Kind, string Member)
     /// <summary>Such as <c>EN.Colour.Red</c>.</summary>
     public override string ToString() => $"EN.{Kind}.{Member}";
 
-    internal static EnumValue? In(Value value) =>
-        BasicTypes.Tagged(value, Converters.EnumTag) is { Kind: ValueKind.List, Items: [{ Kind: ValueKind.Text } kind, { Kind: ValueKind.Text } member] } ? new EnumValue((string)kind, (string)member) : null;
+    internal static EnumValue? In(Value value) => TaggedValues.EnumIn(value) is var (kind, member) ? new EnumValue(kind, member) : null;
 }
 
 /// <summary>A number with a unit. Units are never converted; a duration is a quantity in seconds.</summary>
@@ -43,7 +41,7 @@ public readonly record struct Quantity
     public string Unit { get; }
 
     /// <summary>Its stored form.</summary>
-    public static implicit operator Value(Quantity quantity) => Value.Document((ValueOrder.QuantityTag, Value.List(quantity.Amount, quantity.Unit)));
+    public static implicit operator Value(Quantity quantity) => Value.Document((TaggedValues.QuantityTag, Value.List(quantity.Amount, quantity.Unit)));
 
     /// <summary>The quantity that a value stores.</summary>
     public static explicit operator Quantity(Value value) => In(value) ?? throw value.IsNot("a quantity");
@@ -51,8 +49,5 @@ public readonly record struct Quantity
     /// <summary>Such as <c>2.5 kg</c>.</summary>
     public override string ToString() => $"{Amount} {Unit}";
 
-    internal static Quantity? In(Value value) =>
-        BasicTypes.Tagged(value, ValueOrder.QuantityTag) is { Kind: ValueKind.List, Items: [{ Kind: ValueKind.Integer or ValueKind.Float } amount, { Kind: ValueKind.Text } unit] }
-            ? new Quantity(amount, (string)unit)
-            : null;
+    internal static Quantity? In(Value value) => TaggedValues.QuantityIn(value) is var (amount, unit) ? new Quantity(amount, unit) : null;
 }

@@ -6,8 +6,6 @@ namespace Varve;
 /// <summary>Orders the values that have an order: numbers of any kind, times, dates, text, and quantities of one unit.</summary>
 internal static class ValueOrder
 {
-    public const string QuantityTag = "@quantity";
-
     private static readonly BigInteger DecimalScale = BigInteger.Pow(10, 28);
 
     /// <summary>Null if the two cannot be compared.</summary>
@@ -44,7 +42,7 @@ internal static class ValueOrder
 
     private static (string, double, BigInteger?)? PlaceOfTagged(Value value)
     {
-        if (value.FieldSpan is [var field] && field.Key == QuantityTag && field.Value.Kind == ValueKind.List && field.Value.ItemSpan is [{ Kind: ValueKind.Integer or ValueKind.Float } amount, { Kind: ValueKind.Text } unit])
+        if (TaggedValues.QuantityIn(value) is var (amount, unit))
             return PlaceOf(amount) is var (_, rough, exact) ? ($"unit {unit}", rough, exact) : null;
 
         Type? type = ExactScalars.TypeOf(value);

@@ -8,9 +8,6 @@ namespace Varve.Mapping;
 /// <summary>Chooses the converter for a type.</summary>
 internal static class Converters
 {
-    /// <summary>The graph stores an enum with the name of its type, under this tag.</summary>
-    public const string EnumTag = "@enum";
-
     private static readonly ConcurrentDictionary<Type, Converter> Known = new(new[]
     {
         Scalar<Value>(value => value, value => value),
@@ -64,7 +61,7 @@ internal static class Converters
 
     private static object ReadEnum(Type type, Value value) => value.Kind == ValueKind.Integer
         ? Enum.ToObject(type, For(Enum.GetUnderlyingType(type)).Read(value)!)
-        : Enum.Parse(type, (string)(value.Kind == ValueKind.Document && value.Fields.GetValueOrDefault(EnumTag) is { Kind: ValueKind.List, Items: [_, var member] } ? member : value));
+        : Enum.Parse(type, TaggedValues.EnumIn(value)?.Member ?? (string)value);
 
     private static object? ReadUntyped(Value value) => For(value.Kind switch
     {
