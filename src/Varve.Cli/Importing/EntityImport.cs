@@ -19,14 +19,18 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
 {
     private readonly Dictionary<(EntityType, RelationType, Value), Atom> _found = [];
     private readonly Dictionary<Value, string> _keysSeen = [];
+    private readonly DataModel? _model = graph.Model;
     private int _updated, _made;
+
+    // Rows of a type that has a key are matched by it without being told to.
+    private string? KeyColumn => options.KeyColumn ?? _model?.KeyOf(type)?.Field.Name;
 
     /// <summary>Gives a line that says what was done.</summary>
     public string Add((InputFile File, InputRow Row)[] rows, IProgress<double>? progress)
     {
         if (options.Links.FirstOrDefault(link => rows.Length > 0 && !rows.Any(row => row.Row.Value.Kind == ValueKind.Document && row.Row.Value.Fields.ContainsKey(link.Column))) is { } absent)
             throw new CommandException($"No row has the column '{absent.Column}' that --link names.");
-        if (options.Links.CountBy(link => link.Column).FirstOrDefault(column => column.Value > 1 || column.Key == options.KeyColumn).Key is { } twice)
+        if (options.Links.CountBy(link => link.Column).FirstOrDefault(column => column.Value > 1 || column.Key == KeyColumn).Key is { } twice)
             throw new CommandException($"The column '{twice}' is named twice by --link and --key.", wrongUsage: true);
 
         // Links come second, so that a row may name a later one of its own type.
@@ -46,15 +50,15 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
             throw new VarveException("The row is not an object, so it has no columns to make fields of.");
         var fields = new Fields();
         foreach ((Key column, Value cell) in row.Value.Fields.Where(field => !options.Links.Any(link => field.Key == link.Column)))
-            fields[column.ToString()] = cell.Kind == ValueKind.List ? Wish.List(cell.Items.Select(item => (Wish)item)) : cell;
-        if (options.KeyColumn is not { } keyColumn)
+            fields[column.ToString()] = cell.Kind == ValueKind.List ? Wish.List(cell.Items.Select(item => (Wish)item)) : Fitted(type, column.ToString(), cell);
+        if (KeyColumn is not { } keyColumn)
             return graph.Add(type, fields);
 
-        Value key = row.KeyIn(keyColumn);
+        Value key = Fitted(type, keyColumn, row.KeyIn(keyColumn));
         if (key.Kind == ValueKind.List)
             throw new VarveException($"The row's '{keyColumn}' is a list, which cannot be its key.");
         if (!_keysSeen.TryAdd(key, $"line {row.Line} of {file.Name}"))
-            throw new VarveException($"The key {Labels.Cut(key.ToJson())} was already used on {_keysSeen[key]}, and one row would be lost. Choose a unique column, or leave out --key.");
+            throw new VarveException($"The key {Labels.Cut(key.ToJson())} was already used on {_keysSeen[key]}, and one row would be lost.{(options.KeyColumn is null ? "" : " Choose a unique column, or leave out --key.")}");
         if (Find(type, keyColumn, key) is not { } known)
             return graph.Add(type, fields);
         _updated++;
@@ -68,7 +72,7 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
         foreach (ColumnLink link in options.Links)
         {
             if (row.Fields.TryGetValue(link.Column, out Value cell))
-                fields[link.Column] = Wish.Set((cell.Kind == ValueKind.List ? cell.Items : [cell]).Where(name => name != Value.Null && name != "").Select(name => (Wish)FindOrMake(link, name)));
+                fields[link.Column] = Wish.Set((cell.Kind == ValueKind.List ? cell.Items : [cell]).Where(name => name != Value.Null && name != "").Select(name => (Wish)FindOrMake(link, Fitted(link.Type, link.Field, name))));
         }
 
         return fields;
@@ -80,6 +84,10 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
             (entity, _made) = (graph.Add(link.Type, new() { [link.Field] = name }), _made + 1);
         return _found[(link.Type, link.Field, name)] = entity;
     }
+
+    // A file has no Guids, and its codes may look like numbers.
+    private Value Fitted(EntityType owner, RelationType field, Value cell) =>
+        _model?.KeyOf(owner) is { } key && key.Field == field ? KeyRules.Fitted(key, cell) : cell;
 
     // A CSV column of codes is numbers in one file and text in the next, if one of its cells has a letter.
     private Atom? Find(EntityType among, RelationType field, Value value) => FindExactly(among, field, value) ?? value.Kind switch

@@ -79,11 +79,7 @@ internal sealed class Import
         return rows.Length;
     }
 
-    private static Action<int> InOrder(Sequence sequence, (InputFile File, InputRow Row)[] rows)
-    {
-        Func<int, long> position = sequence.Write(transaction => new Positions(transaction, sequence.Binding.Id).ForAppending(rows.Length));
-        return i => sequence.Write(transaction => transaction.Put(new Entry(sequence.Binding.Id) { Value = rows[i].Row.Value, Position = position(i) }));
-    }
+    private static Action<int> InOrder(Sequence sequence, (InputFile File, InputRow Row)[] rows) => i => sequence.Add(rows[i].Row.Value);
 
     private static Action<int> ByKey(KeyMap map, string column, (InputFile File, InputRow Row)[] rows)
     {

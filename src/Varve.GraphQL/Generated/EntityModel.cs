@@ -14,6 +14,8 @@ internal sealed class EntityModel(EntityType type, string name, Names names)
 
     public OrderedDictionary<string, FieldModel> Fields { get; } = [];
 
+    public FieldModel? Key => Fields.Values.FirstOrDefault(each => each.Shape.IsKey);
+
     /// <summary>The name of a type that goes with it, such as <c>FilmFilter</c>.</summary>
     public string this[string suffix] => _derived.TryGetValue(suffix, out string? known) ? known : _derived[suffix] = names.Claim(Name + suffix);
 
@@ -38,6 +40,13 @@ internal sealed class EntityModel(EntityType type, string name, Names names)
 
         return [.. entities.Values];
     }
+
+    /// <summary>The key among a caller's arguments or input, as it is stored; null if the type has none, or it was not given.</summary>
+    public Value? KeyIn(ItemMap given) =>
+        Key is { } key && given.GetValueOrDefault(key.Name) is { } value ? Data.ToValue(key.Stored(value)) : default(Value?);
+
+    public Atom? FindByKey(Graph graph, Value key) =>
+        graph.Read(slice => KeyedEntities.Find(slice, Type, Key!.Relation, key)) is { } found ? new Atom(graph, found, Type) : null;
 
     private void Add(FieldModel field) => Fields.Add(field.Name, field);
 }

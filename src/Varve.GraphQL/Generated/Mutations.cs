@@ -6,10 +6,9 @@ namespace Varve.GraphQL;
 /// <summary>The generated API's writes. They run inside the request's transaction, which the data model checks at its end.</summary>
 internal sealed class Mutations(FieldCall call)
 {
-    public List<Atom> Add(EntityModel entity) => [.. call.Argument<ItemList>("input")!.Cast<ItemMap>().Select(input =>
-        input.GetValueOrDefault("id") is not string id ? Write(call.Graph.Add(entity.Type), entity, input)
-        : call.Argument<bool>("upsert") ? Write(Existing(entity, id), entity, input)
-        : throw new ApiException("An input with an id changes that object, which needs 'upsert: true'."))];
+    private bool Upserts => call.Argument<bool>("upsert");
+
+    public List<Atom> Add(EntityModel entity) => [.. call.Argument<ItemList>("input")!.Cast<ItemMap>().Select(input => AddOne(entity, input))];
 
     public List<Atom> Update(EntityModel entity)
     {
@@ -19,7 +18,7 @@ internal sealed class Mutations(FieldCall call)
         {
             foreach ((FieldModel field, object? given) in FieldsIn(entity, remove))
             {
-                ItemSet unwanted = new(Items(field, given).Select(item => field.Far is null ? field.Stored(item) : Existing(field.Far, ((ItemMap)item!).GetValueOrDefault("id") as string)));
+                ItemSet unwanted = new(Items(field, given).Select(item => field.Far is null ? field.Stored(item) : Named(field.Far, (ItemMap)item!)));
                 Replace(atom, field, given is null ? [] : field.Read(atom).FindAll(held => !unwanted.Has(held)));
             }
 
@@ -88,6 +87,26 @@ internal sealed class Mutations(FieldCall call)
 
     private Atom Existing(EntityModel entity, string? id) => call.Find(entity.Type, id) ?? throw new ApiException($"There is no {entity.Name} with the id {OpText.Brief(id)}.");
 
+    private Atom Named(EntityModel entity, ItemMap input)
+    {
+        if (input.GetValueOrDefault("id") is not null || entity.KeyIn(input) is not { } key)
+            return Existing(entity, input.GetValueOrDefault("id") as string);
+        return entity.FindByKey(call.Graph, key) ?? throw new ApiException($"There is no {entity.Name} with the key {OpText.Brief(Origin.KeyText(key))}.");
+    }
+
+    private Atom AddOne(EntityModel entity, ItemMap input)
+    {
+        if (input.GetValueOrDefault("id") is string id)
+            return Upserts ? Write(Existing(entity, id), entity, input) : throw new ApiException("An input with an id changes that object, which needs 'upsert: true'.");
+        if (entity.KeyIn(input) is not { } key)
+            return Write(call.Graph.Add(entity.Type), entity, input);
+
+        Atom? known = entity.FindByKey(call.Graph, key);
+        if (known is not null && !Upserts)
+            throw new ApiException($"A {entity.Name} with the key {OpText.Brief(Origin.KeyText(key))} exists. Changing it here needs 'upsert: true'.");
+        return Write(known ?? call.Graph.Add(entity.Type, new() { [entity.Key!.Relation] = key }), entity, input);
+    }
+
     private Atom Write(Atom atom, EntityModel entity, ItemMap input)
     {
         call.Frame.Budget.Spend(1 + input.Count);
@@ -96,9 +115,14 @@ internal sealed class Mutations(FieldCall call)
         return atom;
     }
 
-    private Atom Nested(EntityModel entity, ItemMap input) => input.GetValueOrDefault("id") is not string id ? Write(call.Graph.Add(entity.Type), entity, input)
-        : input.Count == 1 ? Existing(entity, id)
-        : throw new ApiException($"A nested {entity.Name} has either an id alone, to link it, or fields, to make it.");
+    private Atom Nested(EntityModel entity, ItemMap input)
+    {
+        if (input.GetValueOrDefault("id") is string id)
+            return input.Count == 1 ? Existing(entity, id) : throw new ApiException($"A nested {entity.Name} has either an id alone, to link it, or fields, to make it.");
+        if (input.Count == 1 && entity.KeyIn(input) is { } key && entity.FindByKey(call.Graph, key) is { } known)
+            return known;
+        return AddOne(entity, input);
+    }
 
     private void Replace(Atom atom, FieldModel field, List<object?> wanted)
     {

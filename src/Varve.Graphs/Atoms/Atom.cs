@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Varve.Storage;
 
 namespace Varve.Graphs;
@@ -7,6 +8,7 @@ namespace Varve.Graphs;
 /// All that is reached from it is seen from there too. Writing through it always acts on the present.
 /// Two are equal when they are one atom seen from one moment; compare <see cref="Uid"/> to leave the moment out.
 /// </summary>
+[JsonConverter(typeof(AtomJsonConverter))]
 public class Atom : IEquatable<Atom>
 {
     private AtomType? _type;
@@ -135,8 +137,8 @@ public class Atom : IEquatable<Atom>
     /// <summary>Gives it a name to be found by. A tag that was in use moves.</summary>
     public void Tag(string tag) => Graph.Edit(editor => editor.Tag(this, tag));
 
-    /// <summary>Ends it, with its single-valued fields, the relations at it, and those at them. What they lead to stays.</summary>
-    public void Terminate() => Graph.Edit(editor => editor.Terminate(this));
+    /// <summary>Ends it, with its single-valued fields, the relations at it, and those at them. What they lead to stays, unless it owns that.</summary>
+    public void Terminate() => Graph.Edit(editor => editor.Terminate(WithWhatItOwns()));
 
     /// <summary>What has happened to it, to its single-valued fields and to the relations at it, oldest first, up to the moment it is seen from.</summary>
     public IReadOnlyList<GraphEvent> History() => AtomHistory.Of(this);
@@ -152,6 +154,12 @@ public class Atom : IEquatable<Atom>
 
     /// <summary>Its type and uid.</summary>
     public sealed override string ToString() => $"{(_type ?? Graph.Read(slice => slice.TypeOf(Uid)))?.ToString() ?? "Atom"} {Uid}";
+
+    /// <summary>A class knows of children that were stored before it owned them.</summary>
+    internal virtual IReadOnlyList<Atom> WithWhatItOwns() => [this];
+
+    /// <summary>The object that it is read as, if it has a class.</summary>
+    internal virtual (object Instance, Type Declared)? AsObject() => null;
 
     internal Atom SeenFrom(Graph graph, bool allowTombstone)
     {
@@ -195,7 +203,7 @@ public class Atom : IEquatable<Atom>
     }
 
     // A vertex whose transaction was abandoned passes, and then has none.
-    private bool MayHaveRelations(Slice slice) => IsKnownVertex ? !slice.IsRemoved(Uid.Start) : slice.IsAlive(Uid, _type as RelationType);
+    private bool MayHaveRelations(Slice slice) => IsKnownVertex ? !slice.HasEnded(Uid) : slice.IsAlive(Uid, _type as RelationType);
 
     private Atom Only(IReadOnlyList<Atom> relations, RelationType type, string direction) =>
         relations is [Atom only] ? only : throw new GraphException($"{this} has {relations.Count} {direction} {type} relations, where exactly one was expected.");

@@ -12,13 +12,20 @@ internal sealed class Editor
     private object _aliveMark = new();
     private int _changesSeen;
 
-    private Editor(Graph graph, Transaction transaction) => (Graph, Transaction, Fields) = (graph, transaction, new FieldEditor(this));
+    private Editor(Graph graph, Transaction transaction)
+    {
+        (Graph, Transaction) = (graph, transaction);
+        Fields = new FieldEditor(this);
+        Keys = new KeyEditor(this);
+    }
 
     public Graph Graph { get; }
 
     public Transaction Transaction { get; }
 
     public FieldEditor Fields { get; }
+
+    public KeyEditor Keys { get; }
 
     public static T Run<T>(Graph graph, Transaction transaction, Func<Editor, T> edit)
     {
@@ -42,14 +49,26 @@ internal sealed class Editor
         return atom;
     }
 
+    /// <summary>Makes one at the address that any other replica would give it.</summary>
+    public Atom AddVertex(AtomType type, Origin origin) => AddVertex(type, NextAddress(origin));
+
+    public Muid NextAddress(Origin origin) => origin.At(Graph.Read(slice => origin.Generations(slice.Reader)));
+
+    /// <summary>Has an entity end when another does.</summary>
+    public void Own(Atom owner, Atom child)
+    {
+        Include(Addresses.OwnedTypes, new Subject(child.Type.Members.Address));
+        Transaction.Put(new Entry(Addresses.Owners, new Subject(child.Uid.Start)) { Value = Value.Reference(owner.Uid.Start) });
+    }
+
     /// <summary>Makes an entity whose fields are all literals, which needs no planning.</summary>
     public Atom AddEntity(EntityType type, Fields? literals)
     {
-        Atom entity = AddVertex(type);
+        Atom entity = Keys.AddFor(type, literals);
         foreach ((RelationType field, Wish content) in literals ?? [])
         {
             if (((Wish.Literal)content).Value is { Kind: not ValueKind.Null } value)
-                Fields.Store(entity, field, value);
+                Fields.Store(entity, field, value, isNew: true);
         }
 
         return entity;
@@ -122,30 +141,26 @@ internal sealed class Editor
 
     public void SetModel(string? text)
     {
+        Keys.NoteNewModel();
         if (Graph.Read(slice => slice.Entry(Addresses.Model, default))?.ToString() != text)
             Transaction.Put(text is null ? Entry.Void(Addresses.Model) : new Entry(Addresses.Model) { Value = text });
     }
 
-    /// <summary>
-    /// Reading would hide the relations of an ended atom by itself. They are removed all the same, so that they cost later
-    /// reads nothing.
-    /// </summary>
-    public void Terminate(Atom atom)
-    {
-        RequireOurs(atom);
-        if (TypeNow(atom).Kind is not (AtomKind.Entity or AtomKind.Relation or AtomKind.Attribute))
-            throw new GraphException($"{atom} cannot be terminated: only entities, relations and attributes can.");
+    public void Terminate(Atom atom) => Terminate([atom]);
 
-        (List<Link> links, bool isVertex) = Graph.Read(slice => Cascade(slice, atom.Uid));
-        _aliveMark = new object();
-        if (isVertex)
+    public void Terminate(IReadOnlyList<Atom> atoms, bool keepsOwned = false)
+    {
+        foreach (Atom atom in atoms)
         {
-            Transaction.Put(new Entry(new ContainerId(ContainerKind.Vertex, atom.Uid.Start)) { Deletion = true });
-            Transaction.Remove(atom.Type.Members, new Subject(atom.Uid.Start));
+            RequireOurs(atom);
+            if (TypeNow(atom).Kind is not (AtomKind.Entity or AtomKind.Relation or AtomKind.Attribute))
+                throw new GraphException($"{atom} cannot be terminated: only entities, relations and attributes can.");
         }
 
-        HashSet<Uid> ending = [atom.Uid, .. links.Select(link => link.Id)];
-        links.ForEach(link => Remove(link, fromOrder: !ending.Contains(link.Source)));
+        if (atoms.Count == 0)
+            return;
+        _aliveMark = new object();
+        new Terminator(this).End(atoms, keepsOwned);
     }
 
     /// <summary>The address to attach something to a live atom at.</summary>
@@ -171,6 +186,12 @@ internal sealed class Editor
             Include(LastingEdges.Verbs, new Subject(type.Members.Address));
     }
 
+    public void Include(ContainerId set, Subject member)
+    {
+        if (!Has(set, member))
+            Transaction.Put(new Entry(set, member));
+    }
+
     public void RequireAlive(Atom atom)
     {
         if (atom.AliveMark == _aliveMark)
@@ -181,40 +202,6 @@ internal sealed class Editor
         atom.AliveMark = _aliveMark;
     }
 
-    private static (List<Link> Links, bool IsVertex) Cascade(Slice slice, Uid start)
-    {
-        if (!slice.IsAlive(start))
-            return ([], false);
-        Link? own = start.FieldPart is var (owner, field, _) ? Link.OfField(owner, field) : slice.LinkOf(start);
-        List<Link> links = own is { } first ? [first] : [];
-        HashSet<Uid> seen = [.. links.Select(link => link.Id)];
-        Queue<Uid> ending = new(own is null ? [start] : []);
-        for (int next = 0; ending.Count > 0 || next < links.Count;)
-        {
-            if (ending.TryDequeue(out Uid atom))
-                links.AddRange(slice.Relations(atom, null, outgoing: true).Concat(slice.Relations(atom, null, outgoing: false)).Where(link => seen.Add(link.Id)));
-            else if (links[next++] is var link)
-                Array.ForEach<Uid>(link.IsField ? [link.Id, link.Target] : [link.Id], ending.Enqueue);
-        }
-
-        return (links, own is null);
-    }
-
-    private void Remove(Link link, bool fromOrder)
-    {
-        if (link.IsField)
-        {
-            Transaction.Remove(link.Type.Field, new Subject(link.Source.Address));
-            return;
-        }
-
-        Graph.Read(slice => slice.Edges.Find(link.Id.Start, link.Type)?.Live ?? []).ForEach(edge => Transaction.Remove(link.Type.Members, new Subject(edge)));
-        if (!fromOrder || !link.Marks.HasFlag(EdgeMarks.Listed))
-            return;
-        foreach ((Muid item, _) in Graph.Read(slice => slice.Edges.Order(link.Source.Address, link.Type)).Where(item => item.Relation == link.Id.Start))
-            Transaction.Remove(Addresses.Order(link.Source.Address, link.Type), new Subject(item));
-    }
-
     private Value Fitted(Atom attribute, Value value) => TypeNow(attribute) is not AttributeType type
         ? throw new GraphException($"{attribute} is not an attribute, and cannot be assigned. Set one of its fields.")
         : value == Value.Null ? value : type.DataType.Fit(value) ?? throw new GraphException($"An attribute of the type {type} cannot hold {BasicTypes.Show(value)}.");
@@ -222,12 +209,6 @@ internal sealed class Editor
     private bool IsAlive(Atom atom) => Graph.Read(slice => slice.IsAlive(atom.Uid));
 
     private bool Has(ContainerId container, Subject subject) => Graph.Read(slice => slice.Has(container, subject));
-
-    private void Include(ContainerId set, Subject member)
-    {
-        if (!Has(set, member))
-            Transaction.Put(new Entry(set, member));
-    }
 
     private void RequireOurs(Atom atom)
     {

@@ -28,17 +28,20 @@ internal sealed class FieldEditor(Editor editor)
 
         End(held.Where(each => value == Value.Null || !each.Link.IsField));
         if (value != Value.Null && !held.Exists(each => each.Link.IsField && each.Value == value))
-            Store(owner, field, value);
+            Store(owner, field, value, isNew);
     }
 
     /// <summary>Writes a single value, whatever else the field holds.</summary>
-    public void Store(Atom owner, RelationType field, Value value)
+    public void Store(Atom owner, RelationType field, Value value, bool isNew = false)
     {
         if (value == Value.Null)
         {
             editor.Terminate(new Atom(Graph, Link.OfField(owner.Uid, field)));
             return;
         }
+
+        if (!isNew)
+            editor.Keys.RequireUnchanged(owner, field, value);
 
         AttributeType type = AttributeType.Of(value);
         Muid address = editor.AttachTo(owner);
@@ -56,71 +59,81 @@ internal sealed class FieldEditor(Editor editor)
             return new Atom(Graph, Link.OfField(owner.Uid, field));
         }
 
-        Atom relation = Relate(owner, field, member, appends);
+        Atom relation = Relate(owner, field, member, appends, isFirstContent: false, []);
         if (appends)
-            PlaceLast(owner, field, relation);
+            new ListEditor(editor, owner.Uid, field).Append(relation.Uid);
         return relation;
     }
 
-    public void PlaceLast(Atom owner, RelationType field, Atom relation) => Order(owner, field).Add(Value.Reference(relation.Uid.Start));
-
-    /// <summary>Puts some of an ordered field's relations in this order, in the places that they hold between them.</summary>
-    public void Reorder(Atom owner, RelationType field, IEnumerable<Uid> relations)
+    /// <param name="owner">Whose field it is.</param>
+    /// <param name="field">Its name.</param>
+    /// <param name="members">What it is to hold.</param>
+    /// <param name="ordered">Whether it is a list, and not a set.</param>
+    /// <param name="isNew">Whether the owner was just made, and so has nothing to replace.</param>
+    /// <param name="keepsOwned">Whether a child that leaves it stays the owner's, being on its way to another field.</param>
+    public void SetMembers(Atom owner, RelationType field, IEnumerable<Member> members, bool ordered, bool isNew = false, bool keepsOwned = false)
     {
-        List<Value> present = [.. Order(owner, field).Distinct()];
-        var wanted = new Queue<Value>(relations.Select(relation => Value.Reference(relation.Start)).Intersect(present));
-        HashSet<Value> moving = [.. wanted];
-        Arrange(Order(owner, field), present.ConvertAll(item => moving.Contains(item) ? wanted.Dequeue() : item), isNew: false);
-    }
-
-    public void SetMembers(Atom owner, RelationType field, IEnumerable<Member> members, bool ordered, bool isNew = false)
-    {
-        // Each relation that already leads to a wanted atom or value is kept, once.
+        List<Member> wanted = [.. ordered ? members : members.DistinctBy(member => (member.Atom?.Uid, member.Literal))];
         List<(Link Link, Value? Value)> held = isNew ? [] : Held(owner, field);
-        var spare = held.Where(each => ordered == each.Link.Marks.HasFlag(EdgeMarks.Listed)).ToList();
-        ILookup<Uid, int> byAtom = spare.Index().ToLookup(each => each.Item.Link.Target, each => each.Index);
-        ILookup<Value?, int> byValue = spare.Index().ToLookup(each => each.Item.Value, each => each.Index);
-        (HashSet<int> taken, List<Uid> relations) = ([], []);
-        foreach (Member member in ordered ? members : members.DistinctBy(member => (member.Atom?.Uid, member.Literal)))
-        {
-            int match = (member.Atom is { } atom ? byAtom[atom.Uid] : byValue[member.Literal]).FirstOrDefault(taken.Add, -1);
-            relations.Add(match >= 0 ? spare[match].Link.Id : Relate(owner, field, member, ordered).Uid);
-        }
+        List<(Link Link, Value? Value)> spare = held.FindAll(each => ordered == each.Link.Marks.HasFlag(EdgeMarks.Listed));
+
+        // Each relation that already leads to a wanted atom or value is kept, once.
+        HashSet<Uid> atoms = [.. wanted.Select(member => member.Atom?.Uid).OfType<Uid>()];
+        int[] sources = Alignment.Kept(
+            spare.ConvertAll(each => each.Value is { } value && !atoms.Contains(each.Link.Target) ? (object)value : each.Link.Target),
+            wanted.ConvertAll(member => member.Atom is { } atom ? (object)atom.Uid : member.Literal));
+
+        bool isFirstContent = editor.Keys.IsNewborn(owner);
+        HashSet<Uid> taken = [.. held.Select(each => each.Link.Id)];
+        List<Uid> relations =
+        [
+            .. sources.Zip(wanted, (source, member) =>
+                source == Alignment.None ? Relate(owner, field, member, ordered, isFirstContent, taken).Uid : spare[source].Link.Id),
+        ];
 
         HashSet<Uid> kept = [.. relations];
-        End(held.Where(each => !kept.Contains(each.Link.Id)));
-        if (ordered)
-            Arrange(Order(owner, field), relations.ConvertAll(relation => Value.Reference(relation.Start)), isNew);
+        End(held.Where(each => !kept.Contains(each.Link.Id)), keepsOwned);
+        if (ordered && isNew)
+            new ListEditor(editor, owner.Uid, field).Start(relations);
+        else if (ordered)
+            new ListEditor(editor, owner.Uid, field).Arrange(relations);
     }
 
-    // Appending alone is written as appending, so that it merges with what others append.
-    private static void Arrange(Sequence order, List<Value> wanted, bool isNew)
+    /// <summary>A field's relations, each with the value that it leads to, if it leads to an attribute or a value node.</summary>
+    public List<(Link Link, Value? Value)> Held(Atom owner, RelationType field)
     {
-        List<Value> present = isNew ? [] : [.. order];
-        int shared = present.Zip(wanted).TakeWhile(pair => pair.First == pair.Second).Count();
-        for (int i = shared; i < present.Count; i++)
-            order.Pop();
-        if (shared < wanted.Count)
-            order.AddRange(wanted[shared..]);
+        editor.RequireAlive(owner);
+        return Graph.Read(slice => slice.Relations(owner.Uid, field, outgoing: true).ConvertAll(link => (link, ValueAt(slice, link.Target))));
+
+        static Value? ValueAt(Slice slice, Uid target) =>
+            slice.ValueOf(target) ?? (slice.Has(AttributeType.Of(Value.Null).Members, new Subject(target.Address)) ? Value.Null : default(Value?));
     }
 
-    private Atom Relate(Atom owner, RelationType field, Member member, bool listed) =>
-        editor.Relate(owner, field, member.Atom ?? editor.AddAttribute(AttributeType.Of(member.Literal), member.Literal), listed);
+    // What other replicas may be adding just the same gets the identity that they will give it, and so merges into one.
+    private Atom Relate(Atom owner, RelationType field, Member member, bool listed, bool isFirstContent, HashSet<Uid> taken)
+    {
+        Atom target = member.Atom ?? AddAttribute(owner, field, member.Literal, isFirstContent);
+        bool isShared = isFirstContent
+            || (Origin.IsDerived(target.Uid) && Graph.Read(slice => slice.Ownership.OwnerOf(target.Uid) == owner.Uid
+                && !slice.Relations(target.Uid, field, outgoing: false).Exists(link => link.Source == owner.Uid)));
+        if (!isShared)
+            return editor.Relate(owner, field, target, listed);
+
+        Muid identity = Enumerable.Range(0, int.MaxValue)
+            .Select(number => Origin.OfRelation(owner.Uid, field, target.Uid, number))
+            .First(candidate => taken.Add(new Uid(candidate)));
+        return editor.Relate(owner, field, target, listed, identity);
+    }
+
+    private Atom AddAttribute(Atom owner, RelationType field, Value value, bool isFirstContent)
+    {
+        var type = AttributeType.Of(value);
+        return editor.AddAttribute(type, value, isFirstContent ? editor.NextAddress(Origin.OfContent(owner.Uid, field, type, value)) : null);
+    }
 
     private bool IsModelledAsSeveral(Atom owner, RelationType field) =>
         Graph.Model?.Types.Any(type => type.Type == owner.Type && type.Fields.Any(rule => rule.Field == field && rule.Cardinality is Cardinality.Set or Cardinality.List)) == true;
 
-    private Sequence Order(Atom owner, RelationType field) => Graph.Database.Get<Sequence>(Addresses.Order(owner.Uid.Address, field).Address);
-
-    private List<(Link Link, Value? Value)> Held(Atom owner, RelationType field)
-    {
-        editor.RequireAlive(owner);
-        return Graph.Read(slice => slice.Relations(owner.Uid, field, outgoing: true).ConvertAll(link => (link, slice.ValueOf(link.Target))));
-    }
-
-    private void End(IEnumerable<(Link Link, Value? Value)> surplus)
-    {
-        foreach ((Link link, _) in surplus)
-            editor.Terminate(new Atom(Graph, link));
-    }
+    private void End(IEnumerable<(Link Link, Value? Value)> surplus, bool keepsOwned = false) =>
+        editor.Terminate([.. surplus.Select(each => new Atom(Graph, each.Link))], keepsOwned);
 }

@@ -54,6 +54,9 @@ internal static class AtomHistory
                 commits.Add(header.FirstCommit);
                 AddVersions(vertex, default);
                 AddVersions(Addresses.Values, new Subject(atom.Start));
+                AddVersions(Addresses.Owners, new Subject(atom.Start));
+                if (slice.Ownership.OwnerOf(atom) is { } keeper)
+                    Visit(keeper);
             }
             else if (slice.LinkOf(atom) is { } link)
             {

@@ -20,7 +20,14 @@ internal sealed class GraphChanges
     public List<(Uid Owner, RelationType Field)> Lists { get; } = [];
 
     /// <summary>The touched containers that are the graph's.</summary>
-    public HashSet<ContainerId> Containers { get; } = [Addresses.Blueprint, Addresses.Uids, Addresses.Tags, Addresses.Model, LastingEdges.Verbs, LastingEdges.Originals];
+    public HashSet<ContainerId> Containers { get; } =
+    [
+        Addresses.Blueprint, Addresses.Uids, Addresses.Tags, Addresses.Model, Addresses.OwnedTypes, Addresses.Written,
+        LastingEdges.Verbs, LastingEdges.Originals,
+    ];
+
+    /// <summary>The fields whose members may have gone from their defaults to nothing, or back.</summary>
+    public List<(Uid Owner, RelationType Field)> Emptied { get; } = [];
 
     public static GraphChanges Between(GraphState graph, View before, View after)
     {
@@ -32,7 +39,9 @@ internal sealed class GraphChanges
             AtomType? type = catalog.ByContainer.GetValueOrDefault(container);
             if (container.Kind is ContainerKind.Vertex or ContainerKind.Sequence)
                 graph.Compare(before, after, (earlier, later) => found.NoteIfOurs(earlier, later, container));
-            if (type is null && container != Addresses.Values)
+            if (container == Addresses.Written)
+                found.NoteEmptied(catalog, touched ?? []);
+            if (type is null && container != Addresses.Values && container != Addresses.Owners)
                 continue;
 
             found.Containers.Add(container);
@@ -58,6 +67,15 @@ internal sealed class GraphChanges
     private bool Note(Slice slice, ContainerKind kind, RelationType? type, Muid subject) => type is null ? Add(new Uid(subject))
         : kind == ContainerKind.Property ? Add(Link.OfField(slice.UidAt(subject), type))
         : slice.Edges.Find(slice.Edges.IdentityOf(subject), type) is var (link, _) && Add(link);
+
+    private void NoteEmptied(Catalog catalog, HashSet<Subject> subjects)
+    {
+        foreach (Pair pair in subjects.Select(subject => subject.Pair.GetValueOrDefault()))
+        {
+            if (catalog.ByContainer.GetValueOrDefault(new ContainerId(ContainerKind.Property, pair.Right)) is RelationType field)
+                Emptied.Add((new Uid(pair.Left), field));
+        }
+    }
 
     private bool NoteIfOurs(Slice before, Slice after, ContainerId container)
     {
@@ -90,6 +108,8 @@ internal sealed class GraphChanges
             Slice alive = change.IsAlive ? after : before;
             foreach (bool outgoing in change.WasAlive == change.IsAlive ? [] : (ReadOnlySpan<bool>)[true, false])
                 alive.Relations(change.Atom, null, outgoing).ForEach(link => Add(link));
+            if (change.WasAlive != change.IsAlive && change.Link is null)
+                alive.Ownership.ChildrenOf(change.Atom).ForEach(child => Add(child));
         }
 
         return next;

@@ -42,3 +42,16 @@ public sealed record Terminated : GraphEvent
     {
     }
 }
+
+/// <summary>
+/// A field changed in a way that assigns its owner nothing: it was emptied, gained or lost an atom, lost a value, was
+/// reordered, or owns a child that changed. Only a stream of events that is narrowed to the owner has these.
+/// </summary>
+public sealed record FieldChanged : GraphEvent
+{
+    internal FieldChanged(Atom target, Commit? commit, RelationType field)
+        : base(target, commit) => Field = field;
+
+    /// <summary>The field of the target that changed.</summary>
+    public RelationType Field { get; }
+}

@@ -7,8 +7,9 @@ public static class GraphEvents
 {
     extension(Graph graph)
     {
-        /// <summary>Every event from now on, or those of some atoms.</summary>
-        public Feed<GraphEvent> Events(AtomFilter? filter = null) => Stream<GraphEvent>(graph, filter);
+        /// <summary>Every event from now on, or those of some atoms. For these, a <see cref="FieldChanged"/> tells what no other event would.</summary>
+        public Feed<GraphEvent> Events(AtomFilter? filter = null) =>
+            filter is null ? Stream<GraphEvent>(graph, null) : new(graph.Database, commit => Narrowed(graph, commit, filter));
 
         /// <summary>Each atom that begins from now on.</summary>
         public Feed<Instantiated> Instantiated(AtomFilter? filter = null) => Stream<Instantiated>(graph, filter);
@@ -28,6 +29,23 @@ public static class GraphEvents
 
     private static Feed<T> Stream<T>(Graph graph, AtomFilter? filter)
         where T : GraphEvent => new(graph.Database, commit => graph.EventsOf(commit).OfType<T>().Where(happened => filter?.Matches(happened) != false));
+
+    private static List<GraphEvent> Narrowed(Graph graph, Commit commit, AtomFilter filter)
+    {
+        (View before, View after) = (View.Of(commit.Before), View.Of(commit.After));
+        var changes = GraphChanges.Between(graph.State, before, after);
+        Graph then = graph.At(after);
+        List<GraphEvent> events = AtomChange.ToEvents(changes.Changes, then, commit).FindAll(filter.Matches);
+        if (filter == AtomFilter.Any)
+            return events;
+
+        HashSet<Uid?> told = [.. events.Select(happened => (Uid?)happened.Target.Uid)];
+        IEnumerable<FieldChanged> untold = FieldChanges.In(graph.State, changes, before, after)
+            .Where(change => !told.Contains(change.Relation))
+            .DistinctBy(change => (change.Owner, change.Field))
+            .Select(change => new FieldChanged(new Atom(then, change.Owner), commit, change.Field));
+        return [.. events, .. untold.Where(filter.Matches)];
+    }
 
     private static List<GraphEvent> Between(Graph graph, Moment from, Moment to, Commit? commit)
     {

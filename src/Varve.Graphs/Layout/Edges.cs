@@ -32,7 +32,8 @@ internal sealed class Edges(Slice slice)
 
         if (links.Count - first > 1 && (AnyRestored || (outgoing && marks.HasFlag(EdgeMarks.Listed))))
         {
-            Dictionary<Muid, int> places = outgoing && marks.HasFlag(EdgeMarks.Listed) ? Order(address, type).Select(item => item.Relation).Distinct().Index().ToDictionary(item => item.Item, item => item.Index) : [];
+            IEnumerable<Muid> order = outgoing && marks.HasFlag(EdgeMarks.Listed) ? new ListOrder(slice, address, type).Relations : [];
+            Dictionary<Muid, int> places = order.Index().ToDictionary(item => item.Item, item => item.Index);
             Link[] tidied = [.. links[first..].DistinctBy(link => link.Id).OrderBy(link => places.GetValueOrDefault(link.Id.Start, int.MaxValue))];
             links.RemoveRange(first, links.Count - first);
             links.AddRange(tidied);
@@ -43,18 +44,19 @@ internal sealed class Edges(Slice slice)
     public Link? IfAlive(RelationType type, in Row row) =>
         ToLink(type, row) is var link && IsEndAlive(link.Source, link.Marks, row.Entry.Muid) && IsEndAlive(link.Target, link.Marks, row.Entry.Muid) ? link : null;
 
-    /// <summary>The items of an ordered field's sequence, with the relation that each places.</summary>
-    public List<(Muid Item, Muid Relation)> Order(Muid owner, RelationType field)
+    /// <summary>Whether the view has seen an edge of a type leave an address, whatever has become of it.</summary>
+    public bool EverLeft(Muid address, RelationType type)
     {
-        var items = new List<(Muid, Muid)>();
-        using var rows = new VisibleRows(Reader, new RowRange(Addresses.Order(owner, field)), slice.View);
-        while (rows.Next())
+        byte[] prefix = SecondaryKeys.EdgesAt(address, outgoing: true, type.Members.Address);
+        using var rows = new BothTables(Reader, prefix, history: Reader);
+        for (bool more = rows.Seek(prefix); more; more = rows.Next())
         {
-            if (rows.Row is { Content: Content.Pointee } row)
-                items.Add((row.Entry.Muid, Muid.Read(row.Payload)));
+            var row = new Row(rows.Value);
+            if (slice.View.Sees(row.Placer, row.Commit))
+                return true;
         }
 
-        return items;
+        return false;
     }
 
     /// <summary>The types that have ever had an edge at an address.</summary>
@@ -121,5 +123,5 @@ internal sealed class Edges(Slice slice)
 
     // A chain arrives in order, so a vertex that the edge's own writer made is known to be here.
     private bool IsEndAlive(Uid end, EdgeMarks marks, Muid edge) =>
-        !marks.HasFlag(EdgeMarks.OddEnd) && end.Start.Medallion == edge.Medallion && end.Start < edge ? !slice.IsRemoved(end.Start) : slice.IsAlive(end);
+        !marks.HasFlag(EdgeMarks.OddEnd) && end.Start.Medallion == edge.Medallion && end.Start < edge ? !slice.HasEnded(end) : slice.IsAlive(end);
 }

@@ -14,7 +14,7 @@ internal static class Searches
     {
         IEnumerable<(Uid, Link?)> stored = type is RelationType relation
             ? Page<(Uid, Link?)>(graph, past, type.Members, (slice, _, in row) => slice.Edges.IfAlive(relation, row) is { } link && IsFirstOfItsKind(slice, link, row.Entry.Muid) ? (link.Id, link) : null)
-            : Page<(Uid, Link?)>(graph, past, type.Members, (_, suffix, in _) => (new Uid(Muid.Read(suffix)), null));
+            : Page<(Uid, Link?)>(graph, past, type.Members, (slice, suffix, in _) => Member(slice, new Uid(Muid.Read(suffix))));
         if (type is not (RelationType or AttributeType))
             return stored;
 
@@ -134,6 +134,8 @@ internal static class Searches
 
     private delegate T? Pick<T>(Slice slice, ReadOnlySpan<byte> suffix, in Row row)
         where T : struct;
+
+    private static (Uid, Link?)? Member(Slice slice, Uid atom) => slice.Ownership.IsOrphan(atom) ? null : (atom, null);
 
     private static bool IsFirstOfItsKind(Slice slice, Link link, Muid edge) => link.Id.Start == edge || slice.Edges.Find(link.Id.Start, link.Type)?.Live[0] == edge;
 

@@ -19,6 +19,8 @@ internal sealed class Slice(GraphState graph, Reader reader, View view, bool isP
 
     public Edges Edges => field ??= new Edges(this);
 
+    public Ownership Ownership => field ??= new Ownership(this);
+
     public bool IsAlive(Uid atom, RelationType? hint = null)
     {
         // Relations can rest on relations to any depth, so this keeps a list where it might have recursed.
@@ -39,17 +41,11 @@ internal sealed class Slice(GraphState graph, Reader reader, View view, bool isP
         return true;
     }
 
-    /// <summary>Whether a vertex that is known to exist has been terminated.</summary>
-    public bool IsRemoved(Muid vertex)
-    {
-        var key = new RowBuilder();
-        key.Container(Vertex(vertex));
-        if ((_removals ??= new VertexRows(Reader, Table.Current)).Has(key.Span))
-            return new Row(_removals.Row) is var removal && View.Sees(removal.Placer, removal.Commit) ? removal.IsPresentIn(View) : KeyedRows.TryFind(Reader, key.Span, View, out _);
+    /// <summary>Whether a vertex that is known to exist has been terminated, or its owner has.</summary>
+    public bool HasEnded(Uid vertex) => IsRemoved(vertex.Start) || Ownership.IsOrphan(vertex);
 
-        // Few vertices have ever been revived, and one seek among those is cheaper than finding this one's header.
-        return !isPresent && (_pastRemovals ??= new VertexRows(Reader, Table.History)).Has(key.Span) && KeyedRows.TryFind(Reader, key.Span, View, out _);
-    }
+    /// <summary>Whether a vertex has been made and not terminated, whatever has become of its owner.</summary>
+    public bool VertexStands(Muid vertex) => Header.Find(Reader, Vertex(vertex)) is { } header && Stands(vertex, header);
 
     /// <summary>Its type, even if it has ended or is yet to begin; null if it is no atom.</summary>
     public AtomType? TypeOf(Uid atom)
@@ -120,6 +116,20 @@ internal sealed class Slice(GraphState graph, Reader reader, View view, bool isP
 
     private static ContainerId Vertex(Muid address) => new(ContainerKind.Vertex, address);
 
+    private bool Stands(Muid vertex, Header header) =>
+        header.ExistsIn(View) && (header.IsCurrentIn(View) && !header.Timed ? header.Rows == 0 : !IsRemoved(vertex));
+
+    private bool IsRemoved(Muid vertex)
+    {
+        var key = new RowBuilder();
+        key.Container(Vertex(vertex));
+        if ((_removals ??= new VertexRows(Reader, Table.Current)).Has(key.Span))
+            return new Row(_removals.Row) is var removal && View.Sees(removal.Placer, removal.Commit) ? removal.IsPresentIn(View) : KeyedRows.TryFind(Reader, key.Span, View, out _);
+
+        // Few vertices have ever been revived, and one seek among those is cheaper than finding this one's header.
+        return !isPresent && (_pastRemovals ??= new VertexRows(Reader, Table.History)).Has(key.Span) && KeyedRows.TryFind(Reader, key.Span, View, out _);
+    }
+
     private bool TryRead(ContainerId container, Subject subject, out ReadOnlySpan<byte> row)
     {
         var key = new RowBuilder();
@@ -155,7 +165,7 @@ internal sealed class Slice(GraphState graph, Reader reader, View view, bool isP
         if (atom == Uid.Root || atom.IsTransaction)
             return atom == Uid.Root || CommitOf(atom) is not null;
         if (hint is null && Header.Find(Reader, Vertex(atom.Start)) is { } header)
-            return header.ExistsIn(View) && (header.IsCurrentIn(View) && !header.Timed ? header.Rows == 0 : !IsRemoved(atom.Start));
+            return Stands(atom.Start, header) && !Ownership.IsOrphan(atom);
         (Link Link, List<Muid> Live)? edge = Edges.Find(atom.Start, hint);
         link = edge?.Link;
         return edge?.Live.Count > 0;

@@ -25,6 +25,9 @@ public sealed record FieldRule(RelationType Field, DataType Type, Cardinality Ca
     /// <summary>Whether no two atoms of the type may share a value or target in it.</summary>
     public bool Unique { get; init; }
 
+    /// <summary>Whether it is its entity's identity: unique, never changed, and one entity on all replicas that make it.</summary>
+    public bool IsKey { get; init; }
+
     /// <summary>The fewest that a set or list may hold.</summary>
     public long? Least { get; init; }
 
@@ -41,6 +44,8 @@ public sealed record FieldRule(RelationType Field, DataType Type, Cardinality Ca
 /// <param name="Closed">Whether it may have no other field.</param>
 public sealed record TypeRule(AtomType Type, IReadOnlyList<FieldRule> Fields, bool Closed = false)
 {
+    internal FieldRule? Key => Fields.FirstOrDefault(rule => rule.IsKey);
+
     /// <summary>Rules are equal if they say the same.</summary>
     public bool Equals(TypeRule? other) => other is not null && (Type, Closed) == (other.Type, other.Closed) && Fields.SequenceEqual(other.Fields);
 
@@ -84,6 +89,8 @@ public sealed class DataModel
             throw new GraphException($"{repeated} has two rules. Join them into one.");
         if (Types.FirstOrDefault(type => type.Type.Kind is not (AtomKind.Entity or AtomKind.Relation)) is { } odd)
             throw new GraphException($"{odd.Type} cannot have rules: only entity and relation types can.");
+        foreach (TypeRule type in Types)
+            KeyRules.Check(type);
     }
 
     /// <summary>The rules of each type that has any.</summary>
@@ -98,4 +105,6 @@ public sealed class DataModel
 
     /// <summary>Text that parses back to the same model.</summary>
     public override string ToString() => ModelText.Write(this);
+
+    internal FieldRule? KeyOf(AtomType type) => Types.FirstOrDefault(rule => rule.Type == type)?.Key;
 }

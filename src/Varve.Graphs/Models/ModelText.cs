@@ -20,7 +20,7 @@ internal static class ModelText
                 types.Add(ReadType(tokens));
         }
 
-        return new DataModel(types, constraints);
+        return KeyRules.FromStored(types, constraints);
     }
 
     public static string Write(DataModel model) => string.Concat(model.Types
@@ -33,7 +33,8 @@ internal static class ModelText
         Cardinality.Set => $": {{{rule.Type}}}",
         Cardinality.List => $": [{rule.Type}]",
         _ => $": {rule.Type}",
-    } + ((rule.Least ?? rule.Most) is null ? "" : " count" + DataTypeText.Bounds(rule.Least, rule.Most)) + (rule.Unique ? " unique" : "");
+    } + ((rule.Least ?? rule.Most) is null ? "" : " count" + DataTypeText.Bounds(rule.Least, rule.Most)) + (rule.Unique ? " unique" : "")
+        + (rule.IsKey ? " key" : "");
 
     public static string Write(Constraint constraint) => constraint switch
     {
@@ -67,11 +68,13 @@ internal static class ModelText
             : tokens.Take('[') ? tokens.Closed(new FieldRule(field, DataTypeText.Read(tokens), Cardinality.List), ']')
             : new FieldRule(field, DataTypeText.Read(tokens), optional ? Cardinality.Optional : Cardinality.One);
 
-        // The next field may itself be named count or unique.
+        // The next field may itself be named count, unique or key.
         while (!tokens.WordIsFollowedBy("?:"))
         {
             if (tokens.Take("unique"))
                 rule = rule with { Unique = true };
+            else if (tokens.Take("key"))
+                rule = rule with { IsKey = true };
             else if (tokens.Take("count") && DataTypeText.ReadBounds(tokens) is var (least, most))
                 rule = rule with { Least = least, Most = most };
             else

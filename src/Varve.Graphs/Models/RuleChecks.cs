@@ -46,9 +46,18 @@ internal static class RuleChecks
             if (rule.Unique && Holders(slice, owner, rule.Field, target, value).Where(other => other != atom).Cast<Uid?>().FirstOrDefault() is { } rival)
                 yield return ("unique", $"is {Show()}, as it is for {rival}", value ?? (object)target, 0);
 
+            if (rule.IsKey && value is { } key && RivalForKey(slice, owner, rule.Field, atom, key) is { } holder)
+                yield return ("key", $"is {Show()}, as it is for {holder}", key, 0);
+
             string Show() => value is { } literal ? Cut(BasicTypes.Show(literal)) : $"{type} {target}";
         }
     }
+
+    // An owned entity's key is its owner's concern.
+    private static Uid? RivalForKey(Slice slice, AtomType type, RelationType field, Uid atom, Value key) =>
+        Origin.KeyText(key) is null || slice.Ownership.OwnerOf(atom) is not null
+            ? null
+            : KeyedEntities.All(slice, (EntityType)type, field, key).Cast<Uid?>().FirstOrDefault(other => other != atom);
 
     private static List<Uid> Holders(Slice slice, AtomType owner, RelationType field, Uid target, Value? value)
     {

@@ -21,17 +21,28 @@ internal static class Addresses
 
     public static readonly ContainerId Model = Named(ContainerKind.Box, "model");
 
+    /// <summary>Points from each owned entity to its owner.</summary>
+    public static readonly ContainerId Owners = Named(ContainerKind.Property, "owners");
+
+    /// <summary>The groups of the types that have had an owned entity.</summary>
+    public static readonly ContainerId OwnedTypes = Named(ContainerKind.Group, "owned");
+
+    /// <summary>Each entity, with a field's property, whose member reads as empty and not as its default when the field is.</summary>
+    public static readonly ContainerId Written = Named(ContainerKind.PairSet, "written");
+
     public static ContainerId Named(ContainerKind kind, string name) => DerivedAddress.Of(kind, Graph, name);
 
     /// <summary>The sequence that gives the order of an ordered field's relations.</summary>
     public static ContainerId Order(Muid owner, RelationType field) => DerivedAddress.Of(ContainerKind.Sequence, owner, field.ToString());
 
     /// <summary>Equal values have one node, whatever the order of their fields.</summary>
-    public static Muid ValueNode(Value value)
+    public static Muid ValueNode(Value value) => DerivedAddress.Of(ContainerKind.Vertex, Values.Address, HashOf(value)).Address;
+
+    public static byte[] HashOf(Value value)
     {
         var writer = new ProtoWriter();
         ValueWriter.Write(writer, Wire.Entry.Value, Sorted(value));
-        return DerivedAddress.Of(ContainerKind.Vertex, Values.Address, Crypto.Hash(writer.Written)).Address;
+        return Crypto.Hash(writer.Written);
 
         static Value Sorted(Value value) => value.Kind switch
         {

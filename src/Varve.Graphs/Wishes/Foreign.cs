@@ -44,7 +44,7 @@ internal sealed class Foreign
     public void Arrange(Editor editor)
     {
         foreach (((Uid owner, RelationType field), List<Uid> order) in _orders)
-            editor.Fields.Reorder(new Atom(editor.Graph, owner), field, order.Where(_read.ContainsKey));
+            new ListEditor(editor, owner, field).Reorder(order.Where(_read.ContainsKey));
     }
 
     private Atom Merge(Editor editor, Uid uid)
@@ -73,7 +73,7 @@ internal sealed class Foreign
             return type is AttributeType attribute ? editor.AddAttribute(attribute, value, uid.Start) : editor.AddVertex(type, uid.Start);
         Atom source = Merge(editor, edge.Source), relation = editor.Relate(source, edge.Type, Merge(editor, edge.Target), edge.Marks.HasFlag(EdgeMarks.Listed), uid.Start);
         if (edge.Marks.HasFlag(EdgeMarks.Listed))
-            editor.Fields.PlaceLast(source, edge.Type, relation);
+            new ListEditor(editor, source.Uid, edge.Type).Append(relation.Uid);
         return relation;
     }
 }

@@ -19,6 +19,7 @@ internal sealed class Planner(Editor editor, Foreign foreign)
             (_definitions.TryGetValue(named.Name!, out List<Wish>? others) ? others : _definitions[named.Name!] = []).Add(named);
 
         List<Atom> atoms = [.. wishes.SelectMany(ResolveAll)];
+        RefuseEnded(wishes);
         while (_fields.TryDequeue(out (Atom Owner, Fields Fields) next))
         {
             foreach ((RelationType field, Wish content) in next.Fields)
@@ -32,6 +33,18 @@ internal sealed class Planner(Editor editor, Foreign foreign)
     }
 
     private static Wish Core(Wish wish) => wish is Wish.Updated updated && updated.Atom.Name is null ? Core(updated.Atom) : wish;
+
+    // To wish for an atom is to wish that it be there.
+    private void RefuseEnded(IEnumerable<Wish> wishes)
+    {
+        foreach (Wish wish in wishes)
+        {
+            if (wish is Wish.Several several)
+                RefuseEnded(several.Members);
+            if (wish is Wish.Existing { Atom: var atom } && !new Atom(editor.Graph, atom.Uid).IsAlive)
+                throw new GraphException($"{atom} has ended, and no wish brings it back. Reset the database to a moment before that, or add it anew.");
+        }
+    }
 
     private List<Atom> ResolveAll(Wish wish)
     {
@@ -50,6 +63,11 @@ internal sealed class Planner(Editor editor, Foreign foreign)
                 (List<Atom> sources, List<Member> targets) = (Used(ResolveAll(relation.Source)), Members(relation.Target));
                 _new.ExceptWith(sources.Select(source => source.Uid));
                 return [.. sources.SelectMany(source => targets.ConvertAll(target => editor.Fields.Add(source, relation.Type, target, relation.Appends)))];
+            case Wish.Updated { Atom: Wish.Entity { Name: null } entity } whole:
+                Atom made = editor.Keys.AddFor(entity.Type, whole.Fields);
+                _new.Add(made.Uid);
+                _fields.Enqueue((made, whole.Fields));
+                return Used([made]);
             case Wish.Updated updated:
                 List<Atom> owners = Used(ResolveAll(updated.Atom));
                 owners.ForEach(owner => _fields.Enqueue((owner, updated.Fields)));

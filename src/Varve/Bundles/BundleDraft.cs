@@ -25,21 +25,23 @@ internal sealed class BundleDraft(BundleId id)
     public ReadOnlySpan<byte> AddContainer(ContainerKind kind) =>
         Add(Wire.Change.Container, kind, static (draft, kind) => draft._changes.Varint(Wire.Change.Behavior, (ulong)kind));
 
-    public ReadOnlySpan<byte> AddEntry(in Entry entry) => Add(Wire.Change.Entry, entry, static (draft, entry) => draft.WriteEntry(entry));
+    public ReadOnlySpan<byte> AddEntry(in Entry entry) =>
+        Add(Wire.Change.Entry, entry, static (draft, entry) => draft.WriteEntry(entry), entry.Place);
 
     public ReadOnlySpan<byte> AddClearance(Muid container) =>
         Add(Wire.Change.Clearance, container, static (draft, container) => draft.WriteTarget(container));
 
-    public ReadOnlySpan<byte> AddMovement(Muid container, Muid entry, long destination) =>
-        Add(Wire.Change.Movement, (container, entry, destination), static (draft, movement) =>
-        {
-            draft.WriteTarget(movement.container);
-            draft.WriteMuid(Wire.Movement.Entry, movement.entry);
-            if (movement.destination != 0)
-                draft._changes.Signed(Wire.Movement.Destination, movement.destination);
-        });
+    public ReadOnlySpan<byte> AddMovement(Muid container, Muid entry, Place destination) =>
+        Add(Wire.Change.Movement, (container, entry, destination), WriteMovement, destination);
 
-    private ReadOnlySpan<byte> Add<T>(uint tag, T content, Action<BundleDraft, T> write)
+    private static void WriteMovement(BundleDraft draft, (Muid Container, Muid Entry, Place Destination) movement)
+    {
+        draft.WriteTarget(movement.Container);
+        draft.WriteMuid(Wire.Movement.Entry, movement.Entry);
+        draft.WritePosition(Wire.Movement.Destination, movement.Destination);
+    }
+
+    private ReadOnlySpan<byte> Add<T>(uint tag, T content, Action<BundleDraft, T> write, Place place = default)
     {
         int before = _changes.Length;
         try
@@ -48,6 +50,7 @@ internal sealed class BundleDraft(BundleId id)
             int body = _changes.Begin(tag);
             write(this, content);
             _changes.End(body);
+            WriteRefinement(place);
             int size = _changes.Length - change;
             _changes.End(change);
             if (_changes.Length > MostChangeBytes)
@@ -78,8 +81,26 @@ internal sealed class BundleDraft(BundleId id)
 
         if (entry.Expiry != 0)
             _changes.Varint(Wire.Entry.Expiry, (ulong)entry.Expiry);
-        if (entry.Position != 0)
-            _changes.Signed(Wire.Entry.Effective, entry.Position);
+        if (entry.Place != new Place(Id.Timestamp))
+            WritePosition(Wire.Entry.Effective, entry.Place);
+    }
+
+    // Gink writes −1 for a position that never comes.
+    private void WritePosition(uint tag, Place place)
+    {
+        if (place.Position != 0)
+            _changes.Signed(tag, place.Position == long.MaxValue ? -1 : place.Position - place.Lead);
+    }
+
+    private void WriteRefinement(Place place)
+    {
+        if (place.Path is not { } path)
+            return;
+        int start = _changes.Begin(Wire.Change.Refinement);
+        _changes.Bytes(Wire.Refinement.Path, path.Bytes);
+        if (place.Lead != 0)
+            _changes.Signed(Wire.Refinement.Position, place.Position);
+        _changes.End(start);
     }
 
     private void WriteSubject(in Subject subject)

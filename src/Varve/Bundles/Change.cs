@@ -40,6 +40,12 @@ internal ref struct Change
     /// <summary>An entry's effective position or a movement's destination; 0 for none.</summary>
     public long Position;
 
+    /// <summary>The position that peers read who ignore refinements.</summary>
+    public long RoughPosition;
+
+    /// <summary>The bytes of a well-formed <see cref="PlacePath"/>, or none.</summary>
+    public ReadOnlySpan<byte> Path;
+
     public readonly ContainerId Container => new(Behavior, Target);
 
     /// <summary>What an entry at this address is about. An item or an edge is its own subject.</summary>
@@ -57,10 +63,13 @@ internal ref struct Change
     {
         change = default;
         ProtoReader chosen = default, fields = new(message);
+        ReadOnlySpan<byte> refinement = default;
         while (fields.Next())
         {
             if (fields.Tag is Wire.Change.Container or Wire.Change.Entry or Wire.Change.Movement or Wire.Change.Clearance)
                 chosen = fields;
+            else if (fields.Tag == Wire.Change.Refinement)
+                refinement = fields.Bytes;
         }
 
         bool understood = !fields.Malformed && chosen.Tag switch
@@ -71,6 +80,9 @@ internal ref struct Change
             Wire.Change.Clearance => change.ReadMovementOrClearance(ChangeKind.Clearance, chosen.Bytes, own),
             _ => false,
         };
+        change.RoughPosition = change.Position;
+        if (!refinement.IsEmpty)
+            change.Refine(refinement);
         return understood && change.Target.Offset > 0 && !change.Target.IsClosedTo(own.Medallion);
     }
 
@@ -91,6 +103,28 @@ internal ref struct Change
         offset += offset < 0 ? own.Offset : 0;
         muid = new Muid(timestamp == 0 ? own.Timestamp : timestamp, medallion == 0 ? own.Medallion : medallion, (int)offset);
         return !fields.Malformed && timestamp is >= -1 and <= Muid.TimestampMask && medallion is >= -1 and <= Muid.MedallionMask && offset is >= 0 and <= int.MaxValue;
+    }
+
+    // One that cannot be understood leaves the change as Gink reads it. None can remove an item, or hide it for good.
+    private void Refine(ReadOnlySpan<byte> message)
+    {
+        ReadOnlySpan<byte> path = default;
+        long position = 0;
+        var fields = new ProtoReader(message);
+        while (fields.Next())
+        {
+            if (fields.Tag == Wire.Refinement.Path)
+                path = fields.Bytes;
+            else if (fields.Tag == Wire.Refinement.Position)
+                position = fields.Signed;
+        }
+
+        bool places = Kind == ChangeKind.Movement || (Kind == ChangeKind.Entry && Behavior.IsOrdered());
+        if (!places || Position == 0 || fields.Malformed || position < 0 || !PlacePath.IsWellFormed(path))
+            return;
+        Path = path;
+        if (position > 0 && Position != -1)
+            Position = position;
     }
 
     private bool ReadContainer(ReadOnlySpan<byte> message, Muid own)

@@ -1,10 +1,12 @@
 using System.Buffers.Binary;
+using System.ComponentModel;
 using System.Security.Cryptography;
 using Sodium;
 
 namespace Varve;
 
 /// <summary>A secret of 32 bytes that replicas share, so that those who relay their changes cannot read them. Varve never stores it.</summary>
+[TypeConverter(typeof(EncryptionKeyConverter))]
 public sealed class EncryptionKey
 {
     private const int Size = 32, NonceSize = 24, TagSize = 16;
@@ -19,6 +21,9 @@ public sealed class EncryptionKey
         // SipHash-2-4 under Gink's fixed key, cut to what a JavaScript number holds.
         Id = BinaryPrimitives.ReadUInt64LittleEndian(ShortHash.Hash(_secret, [.. Enumerable.Repeat((byte)0x5E, 16)])) & ((1UL << 52) - 1);
     }
+
+    /// <summary>Stands for a setting that was meant to be a key, and is not.</summary>
+    internal static EncryptionKey Malformed { get; } = new(new byte[Size]);
 
     /// <summary>What bundles call it by. It gives nothing of the secret away.</summary>
     internal ulong Id { get; }

@@ -11,8 +11,8 @@ internal readonly record struct Entry(ContainerId Container, Subject Subject = d
     /// <summary>When it stops being present, or 0 for never.</summary>
     public long Expiry { get; init; }
 
-    /// <summary>Its position in an ordered container, or 0 for the bundle's timestamp.</summary>
-    public long Position { get; init; }
+    /// <summary>Where it goes in an ordered container. The default is the bundle's timestamp.</summary>
+    public Place Place { get; init; }
 
     /// <summary>An entry that has always been expired. It makes its container exist, or empties a box, and nothing more.</summary>
     public static Entry Void(ContainerId container) => new(container, container.Kind switch

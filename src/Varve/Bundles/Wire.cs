@@ -30,6 +30,9 @@ internal static class Wire
         public const uint Movement = (3 << 3) | Sized;
         public const uint Clearance = (4 << 3) | Sized;
 
+        /// <summary>Varve's own, beside an entry or a movement.</summary>
+        public const uint Refinement = (100 << 3) | Sized;
+
         /// <summary>The first field of a Container.</summary>
         public const uint Behavior = (1 << 3) | Varint;
 
@@ -54,6 +57,12 @@ internal static class Wire
     {
         public const uint Entry = (2 << 3) | Sized;
         public const uint Destination = (3 << 3) | Varint;
+    }
+
+    public static class Refinement
+    {
+        public const uint Path = (1 << 3) | Sized;
+        public const uint Position = (2 << 3) | Varint;
     }
 
     public static class Muid

@@ -1,3 +1,4 @@
+using Varve.Bundles;
 using Varve.Storage;
 
 namespace Varve;
@@ -33,6 +34,12 @@ internal sealed class PathReset(KeyMap start, KeyPath path, Transaction transact
 
     private static Container? ContainerAt(KeyMap from, ReadOnlySpan<Key> steps) => PathSteps.Walk(from, steps) is { } value ? PathSteps.ContainerIn(value) : null;
 
+    private static List<StoredEntry> ItemsOf(Sequence list) => [.. list.Database.Reads.Entries(list.Binding.Past, list.Binding.Id, list)];
+
+    // A plain item at the end is a replacement unless it was appended later.
+    private static bool Replaces(StoredEntry item, StoredEntry old) =>
+        item.Path is null ? item.Position <= old.Position : item.Label.SharesNodeWith(old.Label);
+
     // Puts the item back if it has gone.
     private int IndexToday(Sequence then, Sequence? now, int index, int step)
     {
@@ -40,7 +47,7 @@ internal sealed class PathReset(KeyMap start, KeyPath path, Transaction transact
         if (!then.Equals(now))
             throw unclear;
 
-        (List<SequenceItem> before, List<SequenceItem> after) = ([.. then.Items()], [.. now.Items()]);
+        (List<StoredEntry> before, List<StoredEntry> after) = (ItemsOf(then), ItemsOf(now));
         HashSet<Muid> old = [.. before.Select(item => item.Id)];
         if (index >= before.Count)
             return index >= after.Count || !old.Contains(after[index].Id) ? index : throw unclear;
@@ -53,11 +60,12 @@ internal sealed class PathReset(KeyMap start, KeyPath path, Transaction transact
         place = anchor < 0 ? 0 : places[before[anchor].Id] + 1;
         int newcomers = after.Skip(place).TakeWhile(item => !old.Contains(item.Id)).Count();
         int gone = before.Skip(anchor + 1).TakeWhile(item => !places.ContainsKey(item.Id)).Count();
-        if (newcomers == gone && (place + newcomers < after.Count || after[place + index - anchor - 1].Position <= before[index].Position))
+        if (newcomers == gone && (place + newcomers < after.Count || Replaces(after[place + index - anchor - 1], before[index])))
             return place + index - anchor - 1;
 
-        place += after.Skip(place).Take(newcomers).Count(item => item.Position < before[index].Position);
-        now.Insert(place, before[index].Value);
+        Label label = before[index].Label;
+        place += after.Skip(place).Take(newcomers).Count(item => item.Label.CompareTo(label) < 0);
+        now.Insert(place, before[index].Value.GetValueOrDefault());
         return place;
     }
 }

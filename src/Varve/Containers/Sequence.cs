@@ -5,7 +5,8 @@ using Varve.Storage;
 namespace Varve;
 
 /// <summary>
-/// Values in order: a list, a queue or a schedule. Items that replicas add offline all survive, ordered by time.
+/// Values in order: a list, a queue or a schedule. Items that replicas add offline all survive: those appended
+/// by time, and those inserted where they were put, with each author's runs whole.
 /// Either end is reached at once; another index costs its distance from the nearer end, or from the last index read.
 /// </summary>
 public sealed class Sequence : Container, IList<Value>, IReadOnlyList<Value>
@@ -36,36 +37,34 @@ public sealed class Sequence : Container, IList<Value>, IReadOnlyList<Value>
     /// <param name="item">What it holds.</param>
     /// <param name="delayUntil">Hides it until this time, when it appears as if appended then.</param>
     /// <param name="expiry">When it stops being present.</param>
-    public Muid Add(Value item, Timestamp? delayUntil = null, Timestamp? expiry = null) => Write(transaction => transaction.Put(
-        new Entry(Binding.Id) { Value = item, Position = delayUntil?.Microseconds > transaction.Timestamp ? delayUntil.Value.Microseconds : 0, Expiry = Stored(expiry) }));
+    public Muid Add(Value item, Timestamp? delayUntil = null, Timestamp? expiry = null) => Write(transaction =>
+    {
+        var place = new Place(Math.Max(delayUntil?.Microseconds ?? 0, transaction.Timestamp));
+        return transaction.Put(new Entry(Binding.Id) { Value = item, Place = place, Expiry = Stored(expiry) });
+    });
 
-    /// <summary>Appends all of these in one commit.</summary>
+    /// <summary>Appends all of these in one commit. They stay together in a merge.</summary>
     public void AddRange(IEnumerable<Value> items)
     {
         Value[] all = [.. items];
-        WriteAtomically(transaction =>
-        {
-            Func<int, long> position = new Positions(transaction, Binding.Id).ForAppending(all.Length);
-            for (int i = 0; i < all.Length; i++)
-                transaction.Put(new Entry(Binding.Id) { Value = all[i], Position = position(i) });
-        });
+        WriteAtomically(transaction => Array.ForEach(all, item => transaction.Put(new Entry(Binding.Id) { Value = item })));
     }
 
-    /// <inheritdoc/>
+    /// <summary>Puts an item at an index. One that is put beside its author's last stays beside that in a merge.</summary>
     public void Insert(int index, Value item) =>
-        WriteAtomically(transaction => transaction.Put(new Entry(Binding.Id) { Value = item, Position = RoomBefore(transaction, index, default) }));
+        WriteAtomically(transaction => new Positions(transaction, Binding.Id).Insert(LabelBefore(index), item));
 
-    /// <summary>Moves an item so that it ends at another index. It keeps its address.</summary>
+    /// <summary>Moves an item so that it ends at another index. It keeps its address, and no other item moves.</summary>
     public void Move(int from, int to) => WriteAtomically(transaction =>
     {
         Muid item = ItemAt(from).Entry.Id;
         if (ItemAt(to).Entry.Id != item)
-            transaction.Move(Binding.Id, item, RoomBefore(transaction, to > from ? to + 1 : to, item));
+            new Positions(transaction, Binding.Id).Move(item, LabelBefore(to > from ? to + 1 : to));
     });
 
     /// <summary>Hides an item until a time, when it reappears as if appended then.</summary>
-    public void Delay(int index, Timestamp until) =>
-        WriteAtomically(transaction => transaction.Move(Binding.Id, ItemAt(index).Entry.Id, Math.Max(until.Microseconds, transaction.Timestamp)));
+    public void Delay(int index, Timestamp until) => WriteAtomically(transaction =>
+        transaction.Move(Binding.Id, ItemAt(index).Entry.Id, new Place(Math.Max(until.Microseconds, transaction.Timestamp))));
 
     /// <summary>Has an item stop being present at a time. Expiry is part of an entry, so the item gets a new address.</summary>
     public void Expire(int index, Timestamp at) => Replace(index, old => old with { Expiry = Stored(at) });
@@ -133,17 +132,17 @@ public sealed class Sequence : Container, IList<Value>, IReadOnlyList<Value>
 
     private Value Take(Transaction transaction, FoundItem item)
     {
-        transaction.Move(Binding.Id, item.Entry.Id, 0);
+        transaction.Move(Binding.Id, item.Entry.Id, default);
         return item.Entry.Value.GetValueOrDefault();
     }
 
-    private long RoomBefore(Transaction transaction, int index, Muid moving) =>
-        new Positions(transaction, Binding.Id).MakeRoomAfter(index == 0 ? null : ItemAt(index - 1).Key, moving);
+    private Label? LabelBefore(int index) => index == 0 ? null : ItemAt(index - 1).Entry.Label;
 
     private void Replace(int index, Func<StoredEntry, StoredEntry> change) => WriteAtomically(transaction =>
     {
         FoundItem old = ItemAt(index);
+        Place place = new Positions(transaction, Binding.Id).InPlaceOf(old.Entry.Label);
         Take(transaction, old);
-        transaction.Put(change(old.Entry).Restated(Binding.Id) with { Position = new Positions(transaction, Binding.Id).InPlaceOf(old) });
+        transaction.Put(change(old.Entry).Restated(Binding.Id) with { Place = place });
     });
 }

@@ -63,9 +63,8 @@ internal sealed class StateLoader(Database database, Transaction transaction)
     private void WriteItems(ListedContainer container)
     {
         // An item that has come due since the export still belongs after the rest.
-        Func<int, long> position = new Positions(transaction, container.Id).ForAppending(container.Entries.Count);
-        foreach ((int index, StoredEntry item) in container.Entries.Index())
-            transaction.Put(Renamed(item with { Position = item.Position > transaction.Timestamp ? item.Position : position(index) }).Restated(container.Id));
+        foreach (StoredEntry item in container.Entries)
+            transaction.Put(Renamed(item with { Position = Math.Max(item.Position, transaction.Timestamp) }).Restated(container.Id));
     }
 
     private void WriteRest(ListedContainer listed, Container container)

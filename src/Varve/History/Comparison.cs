@@ -28,11 +28,20 @@ internal sealed class Comparison(Container first, Container second)
         (List<StoredEntry> before, List<StoredEntry> after) = (Items(first, candidates, withDelayed), Items(second, candidates, withDelayed));
         Dictionary<object, Queue<StoredEntry>> byId = Queues(before, entry => entry.Written);
         var pairs = after.ConvertAll(entry => new Delta(Take(byId, entry.Written), entry));
-        Dictionary<object, Queue<StoredEntry>> byContent = Queues(byId.Values.SelectMany(left => left), Content);
-        if (byContent.Count > 0)
-            pairs = pairs.ConvertAll(pair => pair with { First = pair.First ?? Take(byContent, Content(pair.Second!)) });
-        return [.. byContent.Values.SelectMany(left => left).OrderBy(Place).Select(entry => new Delta(entry, null)), .. pairs];
+        IEnumerable<StoredEntry> gone = byId.Values.SelectMany(left => left);
+        foreach (Func<StoredEntry, object> likeness in new[] { ContentAndNode, Content })
+        {
+            Dictionary<object, Queue<StoredEntry>> alike = Queues(gone, likeness);
+            if (alike.Count > 0)
+                pairs = pairs.ConvertAll(pair => pair with { First = pair.First ?? Take(alike, likeness(pair.Second!)) });
+            gone = alike.Values.SelectMany(left => left);
+        }
 
+        return [.. gone.OrderBy(entry => entry.Label).Select(entry => new Delta(entry, null)), .. pairs];
+
+        static object ContentAndNode(StoredEntry entry) => (Content(entry), PlacePath.Of(entry.Label.Node));
+
+        // The first release, and Gink, restore an item at its position alone.
         static object Content(StoredEntry entry) => (entry.Position, entry.Value, entry.Ends, entry.Expiry);
 
         static Dictionary<object, Queue<StoredEntry>> Queues(IEnumerable<StoredEntry> entries, Func<StoredEntry, object> key) =>
@@ -42,14 +51,12 @@ internal sealed class Comparison(Container first, Container second)
             queues.TryGetValue(key, out Queue<StoredEntry>? queue) && queue.TryDequeue(out StoredEntry? entry) ? entry : null;
     }
 
-    public static (long Position, Stamp Placer) Place(StoredEntry item) => (item.Position, item.Placer);
-
     private StoredEntry? Find(Container side, Subject subject) => side.Database.Reads.Find(side.Binding.Past, Id, subject, side);
 
     private List<StoredEntry> Items(Container side, IEnumerable<Subject>? candidates, bool withDelayed) => candidates is null
         ? [.. side.Database.Reads.Entries(side.Binding.Past, Id, side, withDelayed)]
         : [.. candidates.SelectMany(item => side.Read((reader, view) => OrderedRows.Find(reader, Id, item.Address.GetValueOrDefault(), view, side)))
-            .Where(item => withDelayed || item.Position <= side.Binding.Past?.Now).OrderBy(Place)];
+            .Where(item => withDelayed || item.Position <= side.Binding.Past?.Now).OrderBy(item => item.Label)];
 
     private IEnumerable<Delta> Merge()
     {

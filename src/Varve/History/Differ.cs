@@ -36,27 +36,43 @@ internal sealed class Differ(Database database, View from, View to)
         HashSet<StoredEntry> stayed = Stayed([.. pairs.Where(pair => pair is (not null, not null))]);
         pairs.RemoveAll(pair => pair.Second is not null && stayed.Contains(pair.Second));
 
-        // An item that took the position of one that went has replaced it.
-        Dictionary<long, StoredEntry> gone = container is Sequence ? Unshared(pairs.Where(pair => pair.Second is null).Select(pair => pair.First!)) : [];
-        Dictionary<long, StoredEntry> come = Unshared(pairs.Where(pair => pair.First is null).Select(pair => pair.Second!));
-        foreach (Delta pair in pairs)
+        Dictionary<StoredEntry, StoredEntry> replaced = container is Sequence ? Replacements(pairs) : [];
+        HashSet<StoredEntry> superseded = [.. replaced.Values];
+        foreach (Delta pair in pairs.Where(pair => pair.First is null || !superseded.Contains(pair.First)))
         {
-            long position = (pair.Second ?? pair.First!).Position;
-            if (pair is (not null, not null) || !gone.TryGetValue(position, out StoredEntry? replaced) || !come.ContainsKey(position))
+            if (pair.Second is null || !replaced.TryGetValue(pair.Second, out StoredEntry? old))
                 yield return Report(container, pair, DifferenceKind.Moved);
-            else if (pair.Second is { } replacement && replacement.Value != replaced.Value)
-                yield return Report(container, pair with { First = replaced }, DifferenceKind.Changed);
+            else if (pair.Second.Value != old.Value)
+                yield return Report(container, pair with { First = old }, DifferenceKind.Changed);
         }
+    }
 
-        static Dictionary<long, StoredEntry> Unshared(IEnumerable<StoredEntry> items) =>
-            items.GroupBy(item => item.Position).Where(group => group.Count() == 1).ToDictionary(group => group.Key, group => group.First());
+    // Gives, for each item that took the place of one that went, that one. A plain item's place is its position.
+    private static Dictionary<StoredEntry, StoredEntry> Replacements(List<Delta> pairs)
+    {
+        List<StoredEntry> gone = [.. pairs.Where(pair => pair.Second is null).Select(pair => pair.First!)];
+        List<StoredEntry> come = [.. pairs.Where(pair => pair.First is null).Select(pair => pair.Second!)];
+        var replaced = new Dictionary<StoredEntry, StoredEntry>();
+        Match(come, item => (item.Position, PlacePath.Of(item.Label.Node)));
+        Match(come.FindAll(item => item.Path is null), item => item.Position);
+        return replaced;
+
+        void Match<TPlace>(List<StoredEntry> newcomers, Func<StoredEntry, TPlace> placeOf)
+        {
+            ILookup<TPlace, StoredEntry> vacated = gone.Except(replaced.Values).ToLookup(placeOf);
+            foreach (IGrouping<TPlace, StoredEntry> arrivals in newcomers.GroupBy(placeOf))
+            {
+                if (arrivals.ToList() is [var item] && vacated[arrivals.Key].Take(2).ToList() is [var old])
+                    replaced.TryAdd(item, old);
+            }
+        }
     }
 
     // The heaviest run of items that is in order in both views, where an untouched item outweighs all that were placed anew.
     private static HashSet<StoredEntry> Stayed(List<Delta> pairs)
     {
         int[] rank = new int[pairs.Count], previous = new int[pairs.Count];
-        foreach ((int place, int index) in Enumerable.Range(0, pairs.Count).OrderBy(index => Comparison.Place(pairs[index].First!)).Index())
+        foreach ((int place, int index) in Enumerable.Range(0, pairs.Count).OrderBy(index => pairs[index].First!.Label).Index())
             rank[index] = place + 1;
 
         // A Fenwick tree of the best run that ends at each rank.

@@ -83,27 +83,39 @@ internal sealed class Resetter
 
     private void RestoreItems(ContainerId container, List<Delta> pairs)
     {
-        // Items at one position sort by who placed them last, so once one is placed anew, those after it must be too.
-        (long Position, Stamp Placer) last = default;
         bool lasting = container.Kind == ContainerKind.Verb && IsLasting(container);
-        foreach ((StoredEntry? now, StoredEntry? then) in pairs)
-        {
-            if (then is null)
-            {
-                _transaction.Remove(container, now!.Subject);
-                continue;
-            }
+        foreach (Delta surplus in pairs.Where(pair => pair.Second is null))
+            _transaction.Remove(container, surplus.First!.Subject);
 
-            bool stands = now?.Position == then.Position && (last.Position != then.Position || now.Placer > last.Placer);
-            Muid id = now?.Id ?? _transaction.Put(then.Restated(container));
-            if (now is not null && !stands)
-                _transaction.Move(container, id, then.Position);
-            last = (then.Position, stands ? now!.Placer : new Stamp(_transaction.AddressAhead(0), 0));
+        List<Delta> wanted = pairs.FindAll(pair => pair.Second is not null);
+        List<Label> labels = wanted.ConvertAll(pair => pair.Second!.Label);
+        for (int i = 0; i < wanted.Count; i++)
+        {
+            (StoredEntry? now, StoredEntry then) = (wanted[i].First, wanted[i].Second!);
+            Muid id = RestoreItem(container, now, then, labels.ElementAtOrDefault(i - 1), labels.ElementAtOrDefault(i + 1));
             if (lasting && now is null)
                 _transaction.Put(LastingEdges.StandsFor(id, Reads.Find(null, LastingEdges.Originals, then.Subject, null)?.Value is { Kind: ValueKind.Reference } first ? (Muid)first : then.Id));
             else if (!lasting && container.Kind == ContainerKind.Verb && id != then.Id)
                 _originalEdges[id] = then.Id;
         }
+    }
+
+    // It goes back as a stand-in for what it was, so no neighbour has to move.
+    private Muid RestoreItem(ContainerId container, StoredEntry? now, StoredEntry then, Label? previous, Label? next)
+    {
+        if (now?.Placer == then.Placer)
+            return now.Id;
+
+        Label label = then.Label;
+        Place place = label.PlaceAt(label.StandIn(previous, next), previous);
+        if (now is null)
+            return _transaction.Put(then.Restated(container) with { Place = place });
+
+        bool isTied = label.SharesNodeWith(previous) || label.SharesNodeWith(next);
+        bool stands = label.SharesNodeWith(now.Label) && (!isTied || place.Path!.Equals(now.Path));
+        if (!stands)
+            _transaction.Move(container, now.Id, place);
+        return now.Id;
     }
 
     // Once listed, always: an earlier reset may have taken it off the list.

@@ -11,6 +11,7 @@ internal sealed class Redating
     private readonly Dictionary<(long Medallion, long Timestamp), long> _bundles = [];
     private readonly Dictionary<long, long> _times = [];
     private readonly long _horizon;
+    private bool _keepsPosition;
 
     /// <param name="stranded">The bundles to date anew, with their changes.</param>
     /// <param name="now">The first new timestamp.</param>
@@ -24,8 +25,11 @@ internal sealed class Redating
         {
             for (var changes = new ChangeReader(message, id); changes.Next(out Change change);)
             {
-                if (change.Position >= earliest && change.Position <= id.Timestamp)
-                    times.Add(change.Position);
+                foreach (long position in (ReadOnlySpan<long>)[change.Position, change.RoughPosition])
+                {
+                    if (position >= earliest && position <= id.Timestamp)
+                        times.Add(position);
+                }
             }
         }
 
@@ -43,6 +47,7 @@ internal sealed class Redating
         Movement,
         Clearance,
         Pair,
+        Refinement,
     }
 
     public long TimestampOf(BundleId bundle) => _bundles.GetValueOrDefault((bundle.Medallion, bundle.Timestamp), bundle.Timestamp);
@@ -64,6 +69,7 @@ internal sealed class Redating
         (Shape.Change, Wire.Change.Entry) => Shape.Entry,
         (Shape.Change, Wire.Change.Movement) => Shape.Movement,
         (Shape.Change, Wire.Change.Clearance) => Shape.Clearance,
+        (Shape.Change, Wire.Change.Refinement) => Shape.Refinement,
         (Shape.Entry, Wire.Entry.Pair) => Shape.Pair,
         _ => null,
     };
@@ -71,12 +77,31 @@ internal sealed class Redating
     private static bool IsAddress(Shape shape, uint tag) => (shape, tag) is (Shape.Entry or Shape.Movement or Shape.Clearance, Wire.Change.Target)
         or (Shape.Entry, Wire.Entry.Describing or Wire.Entry.Pointee) or (Shape.Movement, Wire.Movement.Entry) or (Shape.Pair, Wire.Pair.Left or Wire.Pair.Right);
 
+    private static bool IsPosition(Shape shape, uint tag) => (shape, tag)
+        is (Shape.Entry, Wire.Entry.Effective) or (Shape.Movement, Wire.Movement.Destination) or (Shape.Refinement, Wire.Refinement.Position);
+
+    // An item with a path must stay at the position of the item that the path starts from.
+    private bool HangsFromSoundItem(ReadOnlySpan<byte> message, BundleId bundle)
+    {
+        if (!Change.TryRead(message, bundle.StampAt(int.MaxValue).Muid, out Change change) || change.Path.IsEmpty)
+            return false;
+        Step root = new PlacePath(change.Path).Steps()[0];
+        return Redated(root) == root;
+    }
+
+    private Step Redated(Step step) =>
+        step.Kind == StepKind.Item && _bundles.TryGetValue((step.Item.Medallion, step.Item.Timestamp), out long timestamp)
+            ? Step.To(new Muid(timestamp, step.Item.Medallion, step.Item.Offset))
+            : step;
+
     // Whatever is not an address or a time is copied as it is, even if it cannot be understood.
     private void Copy(ReadOnlySpan<byte> message, Shape shape, BundleId bundle, ProtoWriter writer)
     {
         int done = 0;
         for (var fields = new ProtoReader(message); fields.Next(); done = message.Length - fields.Remaining)
         {
+            if (shape == Shape.Bundle && fields.Tag == Wire.Bundle.Change)
+                _keepsPosition = HangsFromSoundItem(fields.Bytes, bundle);
             if (Nested(shape, fields.Tag) is { } inner)
             {
                 int start = writer.Begin(fields.Tag);
@@ -87,7 +112,11 @@ internal sealed class Redating
             {
                 CopyAddress(fields, bundle, writer);
             }
-            else if ((shape, fields.Tag) is (Shape.Entry, Wire.Entry.Effective) or (Shape.Movement, Wire.Movement.Destination))
+            else if ((shape, fields.Tag) is (Shape.Refinement, Wire.Refinement.Path) && PlacePath.IsWellFormed(fields.Bytes))
+            {
+                writer.Bytes(fields.Tag, PlacePath.Of([.. new PlacePath(fields.Bytes).Steps().Select(Redated)]).Bytes);
+            }
+            else if (IsPosition(shape, fields.Tag) && !_keepsPosition)
             {
                 writer.Signed(fields.Tag, fields.Signed <= bundle.Timestamp && TimestampOf(bundle) != bundle.Timestamp ? _times.GetValueOrDefault(fields.Signed, fields.Signed) : Shifted(fields.Signed, bundle));
             }

@@ -34,7 +34,7 @@ public sealed class SequenceTests : Sandbox
     }
 
     [Fact]
-    public void A_neighbour_moved_to_make_room_survives_an_earlier_concurrent_clear()
+    public void An_insertion_brings_back_none_of_the_neighbours_that_another_cleared()
     {
         (Database a, Database b) = (Open(), Open());
         a.Sequence("s").AddRange(["first", "second", "third"]);
@@ -45,7 +45,7 @@ public sealed class SequenceTests : Sandbox
         b.Sequence("s").Insert(1, "inserted");
         Exchange(a, b);
 
-        Assert.All([a, b], db => Assert.Equal<Value>(["first", "inserted"], db.Sequence("s")));
+        Assert.All([a, b], db => Assert.Equal<Value>(["inserted"], db.Sequence("s")));
     }
 
     [Theory, MemberData(nameof(Backings))]

@@ -61,7 +61,8 @@ internal sealed class PlainModel
         {
             ContainerKind.Accumulator => container.Value.Aggregate(BigInteger.Zero, (sum, item) => sum + item.Amount) is { IsZero: false } total ? [total.ToString(CultureInfo.InvariantCulture)] : [],
             ContainerKind.Vertex => State.Vertex(id, alive: !standing.Any(item => item.Deletion)),
-            _ when kind.IsOrdered() => standing.Where(item => item.Position != -1 && item.Position <= now).OrderBy(item => (item.Position, item.Order)).Select(item => item.Text),
+            _ when kind.IsOrdered() => standing.Where(item => item.Position != -1 && item.Position <= now)
+                .OrderBy(item => item.Position).ThenBy(item => item.Label, StringComparer.Ordinal).ThenBy(item => item.Order).Select(item => item.Text),
             _ => standing.Where(item => !item.Deletion).Select(item => item.Text),
         };
         return (kind, id, lines);
@@ -84,7 +85,7 @@ internal sealed class PlainModel
         if (change.Container is { } container && Enum.IsDefined((ContainerKind)container.Behavior))
             ItemsOf(container.Behavior, own);
         if (change.Entry is { } entry && Enum.IsDefined((ContainerKind)entry.Behavior) && MayWrite(Resolve(entry.Container, own), own))
-            Add(entry, own, order);
+            Add(entry, own, order, change.Refinement);
         if (change.Clearance is { } clearance && MayWrite(Resolve(clearance.Container, own), own))
             _clearedAt[Resolve(clearance.Container, own)] = own.Timestamp;
         if (change.Movement is not { } movement || !MayWrite(Resolve(movement.Container, own), own))
@@ -93,10 +94,13 @@ internal sealed class PlainModel
         IEnumerable<Item> moved = _containers.Where(pair => pair.Key.Kind.IsOrdered() && pair.Key.Id == Resolve(movement.Container, own))
             .SelectMany(pair => pair.Value).Where(item => item.Id == Resolve(movement.Entry, own));
         foreach (Item item in moved)
-            (item.Removed, item.Position, item.PlacedAt, item.Order) = (item.Removed || movement.Dest == 0, movement.Dest, own.Timestamp, order);
+        {
+            (item.Removed, item.PlacedAt, item.Order) = (item.Removed || movement.Dest == 0, own.Timestamp, order);
+            (item.Position, item.Label) = PlainPlace.Of(movement.Dest, change.Refinement, own);
+        }
     }
 
-    private void Add(EntryMessage entry, Muid own, int order)
+    private void Add(EntryMessage entry, Muid own, int order, RefinementMessage? refinement)
     {
         var kind = (ContainerKind)entry.Behavior;
         (string, Value?)[] subject =
@@ -110,11 +114,11 @@ internal sealed class PlainModel
         var item = new Item(own, State.Entry(subject), State.Entry([.. subject, ("value", value)]), entry.Deletion, (long)entry.Expiry)
         {
             Amount = kind == ContainerKind.Accumulator ? (BigInteger)value!.Value : 0,
-            Position = entry.Effective == 0 ? own.Timestamp : entry.Effective,
             PlacedAt = own.Timestamp,
             Order = order,
         };
 
+        (item.Position, item.Label) = PlainPlace.Of(entry.Effective, refinement, own);
         List<Item> items = ItemsOf(entry.Behavior, Resolve(entry.Container, own));
         if (!kind.IsOrdered() && kind != ContainerKind.Accumulator)
             items.RemoveAll(earlier => earlier.Subject == item.Subject);
@@ -128,6 +132,8 @@ internal sealed class PlainModel
         public BigInteger Amount { get; init; }
 
         public long Position { get; set; }
+
+        public string Label { get; set; } = "";
 
         public long PlacedAt { get; set; }
 

@@ -12,6 +12,8 @@ internal sealed partial class ChainWriter(string identity, EncryptionKey? encryp
     private bool _lookedForRecord, _warnedOfClearText;
     private long _abandonedUpTo;
 
+    public string Identity => identity;
+
     /// <summary>The id that the next bundle will have.</summary>
     public BundleId Next(Reader reader, LogState state, long wall)
     {

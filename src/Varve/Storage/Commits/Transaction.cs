@@ -17,6 +17,7 @@ internal sealed class Transaction
     // Undoing a part starts from here and indexes again what stays. Succeeding costs nothing, and the checkpoint then moves up.
     private (Overlay Rows, (int Count, int Length) Mark) _checkpoint;
     private int _depth;
+    private List<Witness>? _witnesses;
 
     private Transaction(Batch batch, ChainWriter writer, BundleId id)
     {
@@ -34,6 +35,9 @@ internal sealed class Transaction
     public int ChangeCount => _draft.Count;
 
     public BundleId Id => _draft.Id;
+
+    /// <summary>The author that its commit will carry.</summary>
+    public string Identity => _writer.Identity;
 
     /// <summary>A Bundle message of the changes so far.</summary>
     public ReadOnlySpan<byte> Changes => _draft.Changes;
@@ -83,6 +87,13 @@ internal sealed class Transaction
     /// <summary>The address that a change will have, this many after the next.</summary>
     public Muid AddressAhead(int changes) => _draft.Id.StampAt(_draft.Count + 1 + changes).Muid;
 
+    /// <summary>Something to ask later whether the changes so far were kept.</summary>
+    public Witness Witness()
+    {
+        (_witnesses ??= []).Add(new Witness(Id, ChangeCount));
+        return _witnesses[^1];
+    }
+
     public bool IsClosed(Muid container) => container.IsClosedTo(_draft.Id.Medallion);
 
     /// <summary>Runs several steps so that, if one throws, none remains.</summary>
@@ -113,16 +124,15 @@ internal sealed class Transaction
 
     public Muid Put(in Entry entry) => Index(_draft.AddEntry(entry));
 
-    /// <summary>Gives an item a position, where 0 removes it.</summary>
-    public void Move(ContainerId container, Muid item, long position) =>
-        Index(_draft.AddMovement(container.Address, item, position == RowKeys.Never ? -1 : position));
+    /// <summary>Gives an item a place, where the default removes it.</summary>
+    public void Move(ContainerId container, Muid item, Place place) => Index(_draft.AddMovement(container.Address, item, place));
 
     /// <summary>Removes a subject, an item or an edge.</summary>
     public void Remove(ContainerId container, Subject subject)
     {
         // Gink's Python peer refuses a box's deletion, so a box gets an entry that has already expired.
         if (container.Kind.IsOrdered())
-            Move(container, subject.Address.GetValueOrDefault(), 0);
+            Move(container, subject.Address.GetValueOrDefault(), default);
         else
             Put(container.Kind == ContainerKind.Box ? Entry.Void(container) : new Entry(container, subject) { Deletion = true });
     }
@@ -147,6 +157,9 @@ internal sealed class Transaction
     {
         (_rows, _draft.Mark, Notes) = (_checkpoint.Rows.Fork(), mark, null);
         _writer.Abandon(_draft.Id);
+        for (; _witnesses is [.., var last] && last.Changes > mark.Count; _witnesses.RemoveAt(_witnesses.Count - 1))
+            last.WasUndone = true;
+
         using Reader reader = Read();
         Indexer.ApplyAll(reader, _draft.Changes[_checkpoint.Mark.Length..], _draft.Id, new Arrival(Before.Commits + 1, IsLate: false), _checkpoint.Mark.Count);
     }

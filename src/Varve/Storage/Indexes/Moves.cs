@@ -3,11 +3,11 @@ using Varve.Bundles;
 namespace Varve.Storage;
 
 /// <summary>A movement of an item, or where its entry first put it.</summary>
-internal readonly record struct Move(Stamp Stamp, long Commit, long Position);
+internal readonly record struct Move(Stamp Stamp, long Commit, long Position, PlacePath? Path);
 
 /// <summary>
 /// What happened to each item, by its address. Movements are kept even if their entry has not arrived.
-/// An entry that takes its timestamp as its position needs no row, since its address says where it is.
+/// A plain entry that takes its timestamp as its position needs no row, since its address says where it is.
 /// </summary>
 internal readonly struct Moves(Reader reader, Muid container, Muid item)
 {
@@ -18,8 +18,10 @@ internal readonly struct Moves(Reader reader, Muid container, Muid item)
         Origin,
     }
 
-    public void Add(Kind kind, Move move) =>
-        reader.Rows.Put(Table.Moves, Prefix(kind).Stamp(move.Stamp).ToArray(), new RowBuilder().Signed(move.Position).Varint(move.Commit).ToArray());
+    public void Add(Kind kind, Move move) => reader.Rows.Put(
+        Table.Moves,
+        Prefix(kind).Stamp(move.Stamp).ToArray(),
+        new RowBuilder().Signed(move.Position).Varint(move.Commit).Bytes(move.Path is { } path ? path.Bytes : []).ToArray());
 
     /// <summary>The moves of one kind that come after a stamp and that a view sees, earliest first.</summary>
     public List<Move> After(Kind kind, Stamp stamp, View view, int most = int.MaxValue)
@@ -54,7 +56,7 @@ internal readonly struct Moves(Reader reader, Muid container, Muid item)
     {
         var row = new RowParser(rows.Value);
         long position = row.Signed();
-        return new Move(Stamp.Read(rows.Key[^Stamp.Size..]), row.Varint(), position);
+        return new Move(Stamp.Read(rows.Key[^Stamp.Size..]), row.Varint(), position, PlacePath.OrNone(row.Rest));
     }
 
     private Cursor OpenAll() => reader.Open(Table.Moves, new RowBuilder().Muid(container).Muid(item).ToArray());

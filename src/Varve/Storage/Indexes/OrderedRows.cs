@@ -12,21 +12,24 @@ internal static class OrderedRows
     {
         var moves = new Moves(reader, entry.Target, stamp.Muid);
         long position = entry.Position == 0 ? stamp.Timestamp : Sortable(entry.Position);
-        if (position != stamp.Timestamp)
-            moves.Add(Moves.Kind.Origin, new Move(stamp, arrival.Commit, position));
+        PlacePath? path = PlacePath.OrNone(entry.Path);
+        if (position != stamp.Timestamp || path is not null)
+            moves.Add(Moves.Kind.Origin, new Move(stamp, arrival.Commit, position, path));
+
+        byte[] key = RowKeys.Placement(update.Container, position, path, stamp, stamp);
 
         // Only a late entry can have been overtaken by its own movements.
         byte[] row = Row.Encode(entry, stamp, arrival.Commit);
         if (!arrival.IsLate)
         {
-            update.Add(RowKeys.Placement(update.Container, position, stamp, stamp), row, superseded: false);
+            update.Add(key, row, superseded: false);
             return;
         }
 
         (List<Move> removals, List<Move> relocations) = (moves.After(Moves.Kind.Removal, stamp, View.Everything), moves.After(Moves.Kind.Relocation, stamp, View.Everything));
         foreach (Move removal in removals)
             update.Notice(removal.Stamp);
-        update.Add(RowKeys.Placement(update.Container, position, stamp, stamp), row, superseded: removals.Count + relocations.Count > 0);
+        update.Add(key, row, superseded: removals.Count + relocations.Count > 0);
         foreach (Move move in relocations)
             AddPlacement(ref update, row, move, arrival.Commit, superseded: removals.Count > 0 || move != relocations[^1]);
     }
@@ -34,7 +37,7 @@ internal static class OrderedRows
     public static void ApplyMovement(Reader reader, scoped in Change movement, Stamp stamp, long commit)
     {
         var moves = new Moves(reader, movement.Target, movement.Left);
-        var move = new Move(stamp, commit, Sortable(movement.Position));
+        var move = new Move(stamp, commit, Sortable(movement.Position), PlacePath.OrNone(movement.Path));
         foreach (ContainerKind kind in (ReadOnlySpan<ContainerKind>)[ContainerKind.Sequence, ContainerKind.Verb])
         {
             var container = new ContainerId(kind, movement.Target);
@@ -46,7 +49,7 @@ internal static class OrderedRows
             {
                 Move last = moves.LastRelocation(origin.Stamp, View.Everything) ?? origin;
                 if (move.Position == 0 || stamp > last.Stamp)
-                    update.Retire(RowKeys.Placement(container, last.Position, last.Stamp, origin.Stamp));
+                    update.Retire(RowKeys.Placement(container, last.Position, last.Path, last.Stamp, origin.Stamp));
                 if (move.Position != 0)
                     AddPlacement(ref update, row, move, commit, superseded: stamp < last.Stamp || moves.AnyAfter(Moves.Kind.Removal, origin.Stamp, View.Everything));
             }
@@ -74,7 +77,7 @@ internal static class OrderedRows
             Move last = moves.LastRelocation(row.Entry, view) ?? first;
             (row.Placer, row.Commit) = (last.Stamp, Math.Max(row.Commit, last.Commit));
             if (last.Stamp.Timestamp >= Clearances.Latest(reader, container.Address, view))
-                found.Add(StoredEntry.Of(new Subject(item), row, origin) with { Position = last.Position });
+                found.Add(StoredEntry.Of(new Subject(item), row, origin) with { Position = last.Position, Path = last.Path });
         }
 
         return found;
@@ -92,7 +95,7 @@ internal static class OrderedRows
     private static void AddPlacement(ref ContainerUpdate update, byte[] original, Move move, long commit, bool superseded)
     {
         var row = new Row(original) { Placer = move.Stamp, Commit = commit, RetiredBy = 0 };
-        update.Add(RowKeys.Placement(update.Container, move.Position, move.Stamp, row.Entry), row.ToArray(), superseded);
+        update.Add(RowKeys.Placement(update.Container, move.Position, move.Path, move.Stamp, row.Entry), row.ToArray(), superseded);
     }
 
     // The entries at an address: one, unless chains share a medallion.
@@ -100,16 +103,16 @@ internal static class OrderedRows
     {
         var origins = new List<(Move Origin, byte[] Row)>();
         List<Move> placed = new Moves(reader, container.Address, item).After(Moves.Kind.Origin, default, View.Everything);
-        foreach (long position in placed.Select(move => move.Position).Append(item.Timestamp).Distinct())
+        foreach ((long position, PlacePath? path) in placed.Select(move => (move.Position, move.Path)).Append((item.Timestamp, null)).Distinct())
         {
-            byte[] prefix = new RowBuilder().Container(container).Signed(position).Muid(item).ToArray();
+            byte[] prefix = RowKeys.PlacedBy(container, position, path, item);
             foreach (Table table in (ReadOnlySpan<Table>)[Table.Current, Table.History])
             {
                 using Cursor rows = reader.Open(table, prefix);
                 for (bool more = rows.First(); more; more = rows.Next())
                 {
                     if (new Row(rows.Value) is var row && row.Entry == row.Placer)
-                        origins.Add((new Move(row.Entry, row.Commit, position), rows.Value.ToArray()));
+                        origins.Add((new Move(row.Entry, row.Commit, position, path), rows.Value.ToArray()));
                 }
             }
         }

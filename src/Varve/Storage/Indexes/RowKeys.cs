@@ -22,6 +22,9 @@ internal static class RowKeys
     // In a key's bytes, a zero is followed by one of these.
     private const byte End = 0, HashFollows = 1, RealZero = 255;
 
+    // In an item's key, says that the muid before it stands for the one that follows that.
+    private const byte BeforeNext = 255;
+
     public static bool IsLong(RawKey key) => key.Bytes.Length > LongestPlain;
 
     public static byte[] Prefix(ContainerId container) => new RowBuilder().Container(container).ToArray();
@@ -58,11 +61,52 @@ internal static class RowKeys
     }
 
     /// <summary>Where an item sorts. Twin entries from chains that share a medallion stay apart when one movement takes both.</summary>
-    public static byte[] Placement(ContainerId container, long position, Stamp placer, Stamp entry)
+    public static byte[] Placement(ContainerId container, long position, PlacePath? path, Stamp placer, Stamp entry)
     {
         var key = new RowBuilder();
-        key.Container(container).Signed(position).Stamp(placer);
+        AppendLabel(ref key.Container(container), position, path, placer.Muid);
+        key.Number(placer.ChainStart);
         return (placer == entry ? key : key.Number(entry.ChainStart)).ToArray();
+    }
+
+    /// <summary>The start of the keys of all that one change placed somewhere, and of nothing that hangs from that.</summary>
+    public static byte[] PlacedBy(ContainerId container, long position, PlacePath? path, Muid placer)
+    {
+        var key = new RowBuilder();
+        AppendLabel(ref key.Container(container), position, path, placer);
+        return key.Byte(0).ToArray();
+    }
+
+    /// <summary>A key that lies just before, or just after, an item and all that have stood in its place.</summary>
+    public static byte[] AroundNode(ContainerId container, Label label, bool after)
+    {
+        var key = new RowBuilder();
+        key.Container(container).Signed(label.Position);
+        AppendPath(ref key, PlacePath.Of(label.Node).Bytes);
+        if (after)
+            key.Byte((byte)StepKind.After);
+        else if (label.Node.Length > 1)
+            key.Byte((byte)StepKind.End);
+        return key.ToArray();
+    }
+
+    /// <summary>The path in an item's key, given what follows its prefix.</summary>
+    public static PlacePath? PathIn(ReadOnlySpan<byte> suffix, in Row row)
+    {
+        ReadOnlySpan<byte> label = suffix[sizeof(long)..];
+        if (label[Muid.Size] == 0)
+            return null;
+
+        int ending = 1 + Stamp.Size + 1 + (row.Entry == row.Placer ? 0 : sizeof(long));
+        ReadOnlySpan<byte> rest = label[Muid.Size..^ending];
+        var first = Muid.Read(label);
+        if (rest is [BeforeNext, ..])
+        {
+            first = new Muid(first.Timestamp, first.Medallion, first.Offset + 1);
+            rest = rest[1..];
+        }
+
+        return new PlacePath(new RowBuilder().Byte((byte)StepKind.Item).Muid(first).Bytes(rest).Span);
     }
 
     /// <summary>The position in a key, given what follows its prefix.</summary>
@@ -95,6 +139,32 @@ internal static class RowKeys
         for (int zero; (zero = bytes.IndexOf((byte)0)) >= 0; bytes = bytes[(zero + 1)..])
             key.Bytes(bytes[..(zero + 1)]).Byte(RealZero);
         key.Bytes(bytes).Byte(0).Byte(ending);
+    }
+
+    // Keys sort as labels do. A plain item's has only its placer, and the chain's start after that begins with a zero.
+    private static void AppendLabel(ref RowBuilder key, long position, PlacePath? path, Muid placer)
+    {
+        key.Signed(position);
+        if (path is null)
+        {
+            key.Muid(placer);
+            return;
+        }
+
+        AppendPath(ref key, path.Bytes);
+        key.Byte((byte)StepKind.Item).Muid(placer).Byte((byte)StepKind.End);
+    }
+
+    // Nothing sorts below that zero, so what lies before a plain item is filed at the very end of the muid before it.
+    private static void AppendPath(ref RowBuilder key, scoped ReadOnlySpan<byte> path)
+    {
+        var first = Muid.Read(path[1..]);
+        ReadOnlySpan<byte> rest = path[(1 + Muid.Size)..];
+        if (rest is [(byte)StepKind.Before, ..])
+            key.Muid(new Muid(first.Timestamp, first.Medallion, first.Offset - 1)).Byte(BeforeNext);
+        else
+            key.Muid(first);
+        key.Bytes(rest);
     }
 
     private static void AppendKey(ref RowBuilder key, Key name)

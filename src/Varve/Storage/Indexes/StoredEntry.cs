@@ -13,6 +13,11 @@ internal sealed record StoredEntry(Subject Subject, Value? Value, Pair Ends, Sta
     /// <summary>Where an item or an edge sorts.</summary>
     public long Position { get; init; }
 
+    /// <summary>Where it sorts among those at its position, if it is not plain.</summary>
+    public PlacePath? Path { get; init; }
+
+    public Label Label => new(Position, Path, Placer);
+
     /// <summary>The entry that wrote it.</summary>
     public Stamp Written { get; init; }
 
@@ -25,8 +30,12 @@ internal sealed record StoredEntry(Subject Subject, Value? Value, Pair Ends, Sta
     public static StoredEntry Of(ContainerKind kind, ReadOnlySpan<byte> suffix, in Row row, object? origin)
     {
         StoredEntry entry = Of(RowKeys.SubjectIn(kind, suffix, row), row, origin);
-        return kind.IsOrdered() ? entry with { Position = RowKeys.PositionIn(suffix) } : entry;
+        return kind.IsOrdered() ? entry.PlacedAt(suffix, row) : entry;
     }
+
+    /// <summary>An item's address and place alone.</summary>
+    public static StoredEntry WithoutValue(ReadOnlySpan<byte> suffix, in Row row) =>
+        new StoredEntry(new Subject(row.Entry.Muid), null, row.Ends, row.Placer, row.Expiry).PlacedAt(suffix, row);
 
     /// <summary>A new entry that says the same.</summary>
     public Entry Restated(ContainerId container) =>
@@ -34,6 +43,9 @@ internal sealed record StoredEntry(Subject Subject, Value? Value, Pair Ends, Sta
         {
             Value = Value,
             Expiry = Expiry,
-            Position = Position == RowKeys.Never ? -1 : Position,
+            Place = new Place(Position, Path),
         };
+
+    private StoredEntry PlacedAt(ReadOnlySpan<byte> suffix, in Row row) =>
+        this with { Position = RowKeys.PositionIn(suffix), Path = RowKeys.PathIn(suffix, row) };
 }

@@ -7,7 +7,7 @@ namespace Varve.Storage;
 internal static class Meta
 {
     /// <summary>Raised for any change to what is stored. Opening an older format migrates it; a newer one is refused.</summary>
-    public const long CurrentFormat = 1;
+    public const long CurrentFormat = 2;
 
     public static ReadOnlySpan<byte> FormatKey => "varve-format"u8;
 
@@ -15,7 +15,9 @@ internal static class Meta
 
     private static ReadOnlySpan<byte> SeedKey => "seed"u8;
 
-    private static ReadOnlySpan<byte> IndexedKey => "indexed"u8;
+    private static ReadOnlySpan<byte> IndexedKey => "indexed/2"u8;
+
+    private static ReadOnlySpan<byte> FirstIndexedKey => "indexed"u8;
 
     private static ReadOnlySpan<byte> ViewOnlyKey => "view-only"u8;
 
@@ -23,10 +25,21 @@ internal static class Meta
 
     public static void Initialize(Overlay rows)
     {
-        rows.Put(Table.Meta, [.. FormatKey], new RowBuilder().Number(CurrentFormat).ToArray());
+        SetFormat(rows);
         rows.Put(Table.Meta, [.. SeedKey], RandomNumberGenerator.GetBytes(sizeof(long)));
         SetUid(rows, Guid.NewGuid());
         SetIndexed(rows, default);
+    }
+
+    /// <summary>
+    /// Marks a file of format 1 as upgraded. A process of that release which still has it open looks for its own key
+    /// before each read and write, and so stops where it would have indexed paths wrongly.
+    /// </summary>
+    public static void Upgrade(Overlay rows, LogPosition indexed)
+    {
+        SetFormat(rows);
+        SetIndexed(rows, indexed);
+        rows.Delete(Table.Meta, [.. FirstIndexedKey]);
     }
 
     public static long? Format(Reader reader) => reader.TryGet(Table.Meta, FormatKey, out ReadOnlySpan<byte> row) ? new RowParser(row).Number() : null;
@@ -40,7 +53,8 @@ internal static class Meta
     public static ulong Seed(Reader reader) => (ulong)Get(reader, SeedKey).Number();
 
     /// <summary>The last row of the log that the file's index tables take in.</summary>
-    public static LogPosition Indexed(Reader reader) => LogPosition.Read(Get(reader, IndexedKey).Rest);
+    public static LogPosition Indexed(Reader reader) =>
+        LogPosition.Read(reader.TryGet(Table.Meta, IndexedKey, out ReadOnlySpan<byte> row) ? row : Get(reader, FirstIndexedKey).Rest);
 
     public static void SetIndexed(Overlay rows, LogPosition position) => rows.Put(Table.Meta, [.. IndexedKey], position.ToKey());
 
@@ -59,6 +73,8 @@ internal static class Meta
     }
 
     public static void SetFollowed(Overlay rows, StreamPlace place) => rows.Put(Table.Meta, [.. FollowedKey], new RowBuilder().Number((long)place.Sequence).Number(place.Milliseconds).ToArray());
+
+    private static void SetFormat(Overlay rows) => rows.Put(Table.Meta, [.. FormatKey], new RowBuilder().Number(CurrentFormat).ToArray());
 
     private static RowParser Get(Reader reader, scoped ReadOnlySpan<byte> key) =>
         reader.TryGet(Table.Meta, key, out ReadOnlySpan<byte> row) ? new RowParser(row) : throw RowParser.Damaged();

@@ -1,11 +1,14 @@
 namespace Varve.Storage;
 
-/// <summary>Opens a file's tables, after checking that it is Varve's and not too new; lays out a new file.</summary>
+/// <summary>Opens a file's tables, after checking that it is Varve's and not too new; lays out a new file, and upgrades an old one.</summary>
 internal static class FileFormat
 {
     public static void Attach(LmdbFile file, bool create, bool auditEverything)
     {
-        if (TryOpenTables(file, auditEverything))
+        long? format = TryOpenTables(file, auditEverything);
+        if (format == 1 && create)
+            FirstFormat.Upgrade(file);
+        if (format is not null)
             return;
         if (!create)
             throw DatabaseFileException.NotADatabase(file.Path);
@@ -25,12 +28,12 @@ internal static class FileFormat
         TryOpenTables(file, auditEverything: false);
     }
 
-    // False for a file that has never had a commit.
-    private static bool TryOpenTables(LmdbFile file, bool auditEverything)
+    // Gives the format; null for a file that has never had a commit.
+    private static long? TryOpenTables(LmdbFile file, bool auditEverything)
     {
         using LmdbTransaction read = file.BeginAuditedRead(auditEverything);
         if (read.Id == 0)
-            return false;
+            return null;
 
         using var reader = new Reader(new Overlay(coversFile: true), read);
         long format = (read.OpenTable(Table.Meta, create: false) ? Meta.Format(reader) : null) ?? throw DatabaseFileException.NotADatabase(file.Path);
@@ -45,6 +48,6 @@ internal static class FileFormat
 
         // Committing a read is what keeps its table handles.
         read.Commit();
-        return true;
+        return format;
     }
 }

@@ -13,6 +13,7 @@ internal sealed class FileStore : Store
     private const int MostTailBytes = 1 << 20;
 
     private readonly LmdbFile _file;
+    private readonly FirstFormat _firstFormat = new();
     private Head? _head;
 
     // What a commit under way will make true, so that readers who see it first need not work it out.
@@ -138,13 +139,16 @@ internal sealed class FileStore : Store
     {
         using var file = new Reader(new Overlay(coversFile: true), transaction);
         LogState state = LogRow.LastState(file);
-        LogPosition indexed = Meta.Indexed(file);
+
+        // An old file that may not be upgraded, and whose indexes are wrong, is all tail.
+        bool misindexed = !IsWritable && _firstFormat.IsMisindexed(file);
+        LogPosition indexed = misindexed ? default : Meta.Indexed(file);
         if (_coming is { } coming && coming.Indexed == indexed && coming.State == state)
             return Publish(coming with { Id = id });
 
-        Head start = known?.Indexed == indexed && LogRow.StillLeadsTo(file, known.State)
+        Head start = known?.Indexed == indexed && known.Tail.HidesIndexes == misindexed && LogRow.StillLeadsTo(file, known.State)
             ? known
-            : new Head(id, LogRow.StateAt(file, indexed), indexed, file.Rows);
+            : new Head(id, LogRow.StateAt(file, indexed), indexed, new Overlay(coversFile: true) { HidesIndexes = misindexed });
         using var tail = new Reader(start.Tail.Fork(), transaction);
         return Publish(new Head(id, Indexer.Replay(file, start.State, tail), indexed, tail.Rows));
     }

@@ -6,7 +6,7 @@ internal sealed class Cursor(Reader reader, Table table, byte[] prefix) : IDispo
     private const int WorthRemembering = 8;
 
     private readonly RowNodeCursor? _upper = reader.Rows.RootOf(table) is { } root ? new RowNodeCursor(root) : null;
-    private readonly FileCursor? _lower = reader.File?.OpenForReading(table);
+    private readonly FileCursor? _lower = reader.Beneath(table)?.OpenForReading(table);
     private bool _hasUpper, _hasLower, _backward;
 
     // Negative when the overlay's row is the current one, positive for the file's, and 0 when one hides the other.

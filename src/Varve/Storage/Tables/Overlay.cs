@@ -15,8 +15,14 @@ internal sealed class Overlay
     /// <param name="coversFile">Whether rows may lie beneath, so that a deletion must leave a tombstone.</param>
     public Overlay(bool coversFile) => (_roots, _coversFile) = (new RowNode?[Tables.Count], coversFile);
 
-    private Overlay(Overlay source) =>
+    private Overlay(Overlay source)
+    {
         (_roots, _coversFile, IndexBytes, DeadRanges) = ([.. source._roots], source._coversFile, source.IndexBytes, source.DeadRanges);
+        HidesIndexes = source.HidesIndexes;
+    }
+
+    /// <summary>Whether it holds the indexes whole, and those in the file are not to be read.</summary>
+    public bool HidesIndexes { get; init; }
 
     /// <summary>Roughly how much has been written to the indexes, overwrites included.</summary>
     public long IndexBytes { get; private set; }

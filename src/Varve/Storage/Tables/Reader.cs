@@ -22,8 +22,11 @@ internal sealed class Reader(Overlay rows, LmdbTransaction? file, ReadSlot? slot
         if (Rows.RootOf(table) is { } root && root.TryGet(key, out value, out bool isTombstone))
             return !isTombstone;
         value = default;
-        return File is not null && File.TryGet(table, key, out value);
+        return Beneath(table) is { } lower && lower.TryGet(table, key, out value);
     }
+
+    /// <summary>The file, if a table's rows in it count.</summary>
+    public LmdbTransaction? Beneath(Table table) => Rows.HidesIndexes && table >= Table.Chains ? null : File;
 
     /// <summary>A cursor over the rows whose keys begin with a prefix. The overlay must not change while it is in use.</summary>
     public Cursor Open(Table table, byte[] prefix) => new(this, table, prefix);

@@ -48,9 +48,20 @@ internal static class CollectionConverters
 
         public Type ItemType => typeof(TItem);
 
+        // A collection may be one of itself.
+        public override bool HasMembers => typeof(TItem) != Type && Converters.For(typeof(TItem)).HasMembers;
+
         public bool TryRefill(object? collection, Value value) => value.Kind != ValueKind.Null && TryRefill(collection, ReadItems(value));
 
         public object Build(IEnumerable<object?> items) => Build(items.Cast<TItem>().ToList());
+
+        protected override Value ReviseCore(Value stored, Value written)
+        {
+            if (stored.Kind != ValueKind.List || !HasMembers)
+                return written;
+            Converter items = Converters.For(typeof(TItem));
+            return Value.List(RevisedList.Of(items, stored.Items, [.. stored.Items.Select(items.AsRead)], written.Items).Select(item => item.Value));
+        }
 
         protected abstract List<TItem> ReadItems(Value value);
 
@@ -100,6 +111,10 @@ internal static class CollectionConverters
     {
         protected override Value WriteCore(object source, int depth) =>
             Converters.For(typeof(T[])).Write(source is Memory<T> memory ? memory.ToArray() : ((ReadOnlyMemory<T>)source).ToArray(), depth);
+
+        public override bool HasMembers => Converters.For(typeof(T)).HasMembers;
+
+        protected override Value ReviseCore(Value stored, Value written) => Converters.For(typeof(T[])).Revise(stored, written);
 
         protected override object ReadCore(Value value) => Type == typeof(Memory<T>) ? (object)new Memory<T>(Converters.Read<T[]>(value)) : new ReadOnlyMemory<T>(Converters.Read<T[]>(value));
     }
@@ -151,6 +166,20 @@ internal static class CollectionConverters
             : Takes<ImmutableSortedDictionary<TKey, TValue>>() ? items => items.ToImmutableSortedDictionary()
             : Takes<FrozenDictionary<TKey, TValue>>() ? items => items.ToFrozenDictionary()
             : null;
+
+        protected override Value ReviseCore(Value stored, Value written)
+        {
+            Dictionary<Value, Value> old = PairsIn(stored).DistinctBy(pair => pair.Key).ToDictionary();
+            IEnumerable<(Value Key, Value Value)> revised = PairsIn(written).Select(pair =>
+                old.TryGetValue(pair.Key, out Value held) ? (pair.Key, Converters.For(typeof(TValue)).Revise(held, pair.Value)) : pair);
+            return written.Kind == ValueKind.List
+                ? Value.List(revised.Select(pair => Value.List(pair.Key, pair.Value)))
+                : Value.Document(revised.Select(pair => (Key.FromValue(pair.Key), pair.Value)));
+        }
+
+        private static IEnumerable<(Value Key, Value Value)> PairsIn(Value value) => value.Kind == ValueKind.List
+            ? value.Items.Where(pair => pair is { Kind: ValueKind.List, Items.Count: 2 }).Select(pair => (pair[0], pair[1]))
+            : value.Fields.Select(field => (field.Key.ToValue(), field.Value));
 
         // JSON has only text keys, so imported numbers arrive as text.
         private static TKey ReadKey(Key key) =>

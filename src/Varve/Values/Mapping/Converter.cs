@@ -9,6 +9,9 @@ internal abstract class Converter(Type type)
 
     protected Type Type { get; } = type;
 
+    /// <summary>Whether its values hold records, at any depth, to which a later program may have added members.</summary>
+    public virtual bool HasMembers => false;
+
     /// <summary>Whether a failure is the data's or the mapped type's doing, and so worth naming the member for.</summary>
     public static bool IsMismatch(Exception error) =>
         error is InvalidCastException or OverflowException or FormatException or ArgumentException or TargetInvocationException
@@ -45,6 +48,25 @@ internal abstract class Converter(Type type)
             throw Mismatch(null, error);
         }
     }
+
+    /// <summary>What a stored value becomes when it is read and written again; null if it cannot be read.</summary>
+    public Value? AsRead(Value stored)
+    {
+        try
+        {
+            return Write(Read(stored), 0);
+        }
+        catch (MappingException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>A value just written, with all in the one that it replaces that this type has no member for.</summary>
+    public Value Revise(Value stored, Value written) =>
+        stored.Kind == written.Kind && stored.Kind is ValueKind.Document or ValueKind.List ? ReviseCore(stored, written) : written;
+
+    protected virtual Value ReviseCore(Value stored, Value written) => written;
 
     protected MappingException Mismatch(string? member, Exception error) => error switch
     {

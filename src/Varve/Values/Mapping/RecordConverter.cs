@@ -9,12 +9,17 @@ internal sealed class RecordConverter(Type type) : Converter(type)
 {
     private readonly Lazy<RecordShape> _shape = new(() => RecordShape.Of(type), LazyThreadSafetyMode.PublicationOnly);
 
+    public override bool HasMembers => true;
+
+    private ClassChoice Classes => field ??= new ClassChoice(Type);
+
     protected override Value WriteCore(object source, int depth)
     {
         if (source.GetType() != Type)
         {
-            string actual = MappingException.NameOf(source.GetType());
-            throw new MappingException(Type, null, $"the object is a {actual}, and would not come back as one. Declare it as {actual}.");
+            return Classes.Derived.Contains(source.GetType())
+                ? Converters.For(source.GetType()).Write(source, depth)
+                : throw DerivedClasses.NotDeclared(Type, source.GetType());
         }
 
         RecordMember[] members = _shape.Value.Members;
@@ -45,11 +50,35 @@ internal sealed class RecordConverter(Type type) : Converter(type)
             }
         }
 
-        return Value.OwningDocument(fields);
+        return Value.OwningDocument(Classes.Tag is { } tag ? [new(DerivedClasses.TagField, tag), .. fields] : fields);
+    }
+
+    protected override Value ReviseCore(Value stored, Value written)
+    {
+        Type chosen = Classes.Of(written);
+        if (chosen != Type)
+            return Converters.For(chosen).Revise(stored, written);
+        if (AsRead(stored) is not { } seen || Classes.Of(seen) != Type || IsOfAnotherClass(stored))
+            return written;
+
+        var fields = new OrderedDictionary<Key, Value>(stored.Fields);
+        foreach (RecordMember member in _shape.Value.Members.Where(member => seen[member.StoredName] != written[member.StoredName]))
+        {
+            Value wanted = written[member.StoredName];
+            if (KeyOf(stored, member) is { } key)
+                fields[key] = Converters.For(member.Type).Revise(fields[key], wanted);
+            else
+                fields[member.StoredName] = wanted;
+        }
+
+        return Value.OwningDocument([.. fields]);
     }
 
     protected override object? ReadCore(Value value)
     {
+        if (Classes.Of(value) is var chosen && chosen != Type)
+            return Converters.For(chosen).Read(value);
+
         (RecordMember[] members, ConstructorInfo? constructor) = _shape.Value;
         object?[] arguments = [.. (constructor?.GetParameters() ?? []).Select(parameter => parameter.HasDefaultValue ? parameter.DefaultValue : null)];
         var stored = new Value?[members.Length];
@@ -96,17 +125,33 @@ internal sealed class RecordConverter(Type type) : Converter(type)
         }
     }
 
+    private bool IsOfAnotherClass(Value stored) =>
+        Classes.Tag is { } own && stored.Fields.TryGetValue(DerivedClasses.TagField, out Value tag) && tag != own;
+
+    // Imported JSON seldom has C#'s capitals, and may have a renamed member's present name.
+    private Key? KeyOf(Value document, RecordMember member)
+    {
+        if (document.Fields.ContainsKey(member.StoredName))
+            return member.StoredName;
+
+        foreach ((Key key, _) in document.FieldSpan)
+        {
+            bool isNamed = IsCalled(member.StoredName) || (member.FormerName is not null && IsCalled(member.ChosenName ?? member.Name));
+            if (isNamed && !_shape.Value.Members.Any(other => other.StoredName == key))
+                return key;
+
+            bool IsCalled(string name) => string.Equals(key.ToString(), name, StringComparison.OrdinalIgnoreCase);
+        }
+
+        return null;
+    }
+
     private Value? Find(Value document, RecordMember member)
     {
         if (document.Fields.TryGetValue(member.StoredName, out Value exact))
             return exact;
-
-        // Imported JSON seldom has C#'s capitals.
-        foreach ((Key key, Value value) in document.FieldSpan)
-        {
-            if (string.Equals(key.ToString(), member.StoredName, StringComparison.OrdinalIgnoreCase) && !_shape.Value.Members.Any(other => other.StoredName == key))
-                return value;
-        }
+        if (KeyOf(document, member) is { } key)
+            return document.Fields[key];
 
         return member.Required || (member.Parameter is { HasDefaultValue: false } parameter && !MayBeNull(parameter))
             ? throw new MappingException(Type, member.Name, "the document has no such field. Give the member a default, or make it nullable.")

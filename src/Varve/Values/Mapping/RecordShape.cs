@@ -6,9 +6,14 @@ using System.Text.Json.Serialization;
 namespace Varve.Mapping;
 
 /// <summary>One stored member of a record or class, and how it gets its value back.</summary>
-internal sealed record RecordMember(string Name, string? ChosenName, Type Type, Func<object, object?> Get, Action<object, object?>? Set, bool Required)
+[UnconditionalSuppressMessage("Trimming", "IL2075", Justification = StoredTypes.TrimmingReason)]
+internal sealed record RecordMember(MemberInfo Info, string? ChosenName, Type Type, Func<object, object?> Get, Action<object, object?>? Set, bool Required)
 {
-    public string StoredName => ChosenName ?? Name;
+    public string Name => Info.Name;
+
+    public string? FormerName { get; private init; }
+
+    public string StoredName => FormerName ?? ChosenName ?? Name;
 
     /// <summary>The constructor's parameter that takes it, if one does.</summary>
     public ParameterInfo? Parameter { get; init; }
@@ -18,6 +23,20 @@ internal sealed record RecordMember(string Name, string? ChosenName, Type Type, 
 
     /// <summary>Whether it is a field or an automatic property, which gives back just what it was given.</summary>
     public bool IsPlain { get; init; } = true;
+
+    /// <summary>An attribute on it, or on a constructor's parameter of its name, which is where a record puts one.</summary>
+    public T? Marked<T>()
+        where T : Attribute
+    {
+        const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+        IEnumerable<ParameterInfo> namesakes = Info.DeclaringType!.GetConstructors(Any)
+            .SelectMany(constructor => constructor.GetParameters())
+            .Where(parameter => string.Equals(parameter.Name, Name, StringComparison.OrdinalIgnoreCase));
+        return Info.GetCustomAttribute<T>(inherit: true)
+            ?? namesakes.Append(Parameter).Select(parameter => parameter?.GetCustomAttribute<T>()).FirstOrDefault(found => found is not null);
+    }
+
+    public RecordMember WithFormerName() => this with { FormerName = Marked<FormerNameAttribute>()?.Name };
 }
 
 /// <summary>The members of a record or class that hold its state, and the constructor that rebuilds it.</summary>
@@ -30,7 +49,7 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
     public static RecordShape Of(Type type)
     {
         if (type.IsAbstract)
-            throw new MappingException(type, null, $"{MappingException.NameOf(type)} is abstract, so it could not be rebuilt. Declare a concrete type.");
+            throw new MappingException(type, null, $"{MappingException.NameOf(type)} is abstract, so it could not be rebuilt. Declare a concrete type, or mark it with [JsonDerivedType].");
         if (type.IsPointer || type.IsArray || IsOpaqueLibraryType(type))
             throw new MappingException(type, null, $"{MappingException.NameOf(type)} has no stored form. Convert it to data first, or mark the member [JsonIgnore].");
         StoredTypes.RequireKept(type);
@@ -41,7 +60,8 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
         [
             .. readable
                 .Select(member => member with { Parameter = constructor?.GetParameters().FirstOrDefault(parameter => Takes(parameter, member)) })
-                .Where(member => member.Set is not null || member.Parameter is not null),
+                .Where(member => member.Set is not null || member.Parameter is not null)
+                .Select(member => member.WithFormerName()),
         ];
         if (members.Length == 0 && Lineage(type).SelectMany(owner => owner.GetFields(Own)).Any(HoldsState))
             throw new MappingException(type, null, $"{MappingException.NameOf(type)} keeps all its state private. Expose it as properties.");
@@ -53,6 +73,17 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
     /// <summary>A member that a collection class adds to its items, and that would be lost with them stored alone.</summary>
     public static string? StateBesideItems(Type collection) => Lineage(collection).Where(owner => !IsLibrary(owner)).SelectMany(Readable)
         .FirstOrDefault(member => member.Set is not null && member.Name is not (nameof(ICollection<>.Count) or nameof(ICollection<>.IsReadOnly)))?.Name;
+
+    /// <summary>The name of a field or property that has an attribute, for a class in which no stored member has it.</summary>
+    public static string? MarkedButNotStored<T>(Type type)
+        where T : Attribute =>
+        Lineage(type).SelectMany(owner => owner.GetMembers(Own)).FirstOrDefault(member => member.IsDefined(typeof(T)))?.Name;
+
+    public static IEnumerable<Type> Lineage(Type type)
+    {
+        for (Type? ancestor = type; ancestor is not null; ancestor = ancestor.BaseType)
+            yield return ancestor;
+    }
 
     private static bool IsIgnored(MemberInfo member) => member.GetCustomAttribute<JsonIgnoreAttribute>() is { Condition: JsonIgnoreCondition.Always };
 
@@ -67,12 +98,6 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
         type.IsAssignableTo(typeof(Delegate)) || type.IsAssignableTo(typeof(System.Collections.IEnumerable))
         || (IsLibrary(type) && !type.IsAssignableTo(typeof(ITuple)) && type.Name != typeof(KeyValuePair<,>).Name && !(type.IsValueType && type.GetFields(Own).All(field => field.IsPublic)));
 
-    private static IEnumerable<Type> Lineage(Type type)
-    {
-        for (Type? ancestor = type; ancestor is not null; ancestor = ancestor.BaseType)
-            yield return ancestor;
-    }
-
     private static IEnumerable<RecordMember> Readable(Type owner)
     {
         foreach (MemberInfo member in owner.GetMembers(Own).OrderBy(member => member.MetadataToken))
@@ -83,12 +108,12 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
             bool required = member.IsDefined(typeof(RequiredMemberAttribute));
             if (member is FieldInfo { IsPublic: true } field)
             {
-                yield return new RecordMember(field.Name, stored, field.FieldType, field.GetValue, field.SetValue, required) { HasSetter = !field.IsInitOnly };
+                yield return new RecordMember(field, stored, field.FieldType, field.GetValue, field.SetValue, required) { HasSetter = !field.IsInitOnly };
             }
             else if (member is PropertyInfo { GetMethod.IsPublic: true } property && property.GetIndexParameters().Length == 0)
             {
                 Action<object, object?>? set = property.CanWrite ? property.SetValue : SetterBehind(property);
-                yield return new RecordMember(property.Name, stored, property.PropertyType, property.GetValue, set, required)
+                yield return new RecordMember(property, stored, property.PropertyType, property.GetValue, set, required)
                 {
                     HasSetter = property.CanWrite,
                     IsPlain = property.GetAccessors(nonPublic: true).All(accessor => accessor.IsDefined(typeof(CompilerGeneratedAttribute))),

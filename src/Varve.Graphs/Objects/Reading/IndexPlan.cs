@@ -50,15 +50,17 @@ internal static class IndexPlan
         bool isLeast = clause.NodeType is ExpressionType.GreaterThan or ExpressionType.GreaterThanOrEqual != flipped, isExact = clause.NodeType == ExpressionType.Equal;
         return new Bound(field.Field, isExact || isLeast ? value : default(Value?), isExact || !isLeast ? value : default(Value?), Ordered.Contains(type))
         {
-            ExcludesAbsent = field.MayBeNull || field.IsRequired || FailsByDefault(shape, field, clause, flipped),
+            ExcludesAbsent = field.IsRequired || FailsByDefault(shape, field, clause, flipped),
         };
     }
 
     private static bool FailsByDefault(EntityShape shape, MemberField field, BinaryExpression clause, bool flipped)
     {
-        if (field.Member.Parameter is null && shape.Constructor!.GetParameters().Length > 0)
+        if (!shape.Defaults.TryFixed(field, out object? absent))
             return false;
-        object? absent = field.Member.Parameter is { } parameter ? parameter.DefaultValue : field.Member.Get(shape.Constructor!.Invoke([]));
+        if (absent is null && field.MayBeNull)
+            return true;
+
         Expression standIn = absent is null ? Expression.Default(field.Item) : Expression.Constant(absent, field.Item);
         return Evaluate(flipped ? clause.Update(clause.Left, null, standIn) : clause.Update(standIn, null, clause.Right)) is false;
     }

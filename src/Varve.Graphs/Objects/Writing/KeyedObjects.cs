@@ -1,0 +1,73 @@
+namespace Varve.Graphs;
+
+/// <summary>Finds or makes the entity for each object of one write that has a key and no owner.</summary>
+internal sealed class KeyedObjects(ObjectWriter writer)
+{
+    private readonly Dictionary<Uid, object> _firsts = [];
+    private readonly List<(EntityShape Shape, object Instance, Atom Entity)> _repeats = [];
+
+    private Editor Editor => writer.Editor;
+
+    public static MappingException NoKey(Type type) =>
+        new(type, null, "it has no key. Mark a Guid, text or integer member with [EntityKey].");
+
+    public MemberField? KeyOf(EntityShape shape) => shape.Key ?? shape.KeyGiven(Editor.Keys.ModelledKeyOf(shape.Type));
+
+    public Atom Add(EntityShape shape, object instance)
+    {
+        if (KeyOf(shape) is not { } field)
+            return writer.Into(Editor.AddVertex(shape.Type), shape, instance);
+
+        Value key = shape.KeyIn(instance, field);
+        return Find(shape, field, key) is { } holder ? throw KeyEditor.Taken(holder, key) : Make(shape, field, instance);
+    }
+
+    public Atom Upsert(EntityShape shape, object instance)
+    {
+        MemberField field = KeyOf(shape) ?? throw NoKey(shape.Class);
+        if (Find(shape, field, shape.KeyIn(instance, field)) is not { } entity)
+            return Make(shape, field, instance);
+        if (_firsts.TryAdd(entity.Uid, instance))
+            return writer.Over(entity, shape, instance);
+        _repeats.Add((shape, instance, entity));
+        return entity;
+    }
+
+    /// <summary>The live entity with an object's key, of whatever class shares that key.</summary>
+    public Atom? Find(EntityShape shape, MemberField field, Value key) =>
+        EntityFamily.SharingKey(shape, field).Select(each => Editor.Keys.Find(each.Type, field.Field, key)).FirstOrDefault(found => found is not null);
+
+    /// <summary>An entity from before its type had a key may lack one, and can be given one that is free.</summary>
+    public void RequireSameKey(ObjectJob job, MemberField field)
+    {
+        Value key = job.Shape.KeyIn(job.Instance, field);
+        if (job.Entity.Values(field.Field) is [var stored, ..])
+        {
+            if (field.AsRead(stored) != key && Origin.KeyText(stored) != Origin.KeyText(key))
+                throw KeyEditor.Changed(job.Entity, field.Field, stored);
+        }
+        else if (Editor.Graph.Read(slice => slice.Ownership.OwnerOf(job.Entity.Uid)) is null && Find(job.Shape, field, key) is { } holder)
+        {
+            throw KeyEditor.Taken(holder, key);
+        }
+    }
+
+    /// <summary>Several objects may have one key, as after deserialising, but which to believe is not for a writer to guess.</summary>
+    public void RequireAgreement()
+    {
+        foreach ((EntityShape shape, object instance, Atom entity) in _repeats)
+        {
+            object first = _firsts[entity.Uid];
+            if (first.GetType() != shape.Class || Likeness.Sketch(shape, first) != Likeness.Sketch(shape, instance))
+                throw new MappingException(shape.Class, null, $"two objects stand for {entity}, and they differ. Use one object for each key.");
+        }
+    }
+
+    private Atom Make(EntityShape shape, MemberField field, object instance)
+    {
+        Value key = shape.KeyIn(instance, field);
+        Atom made = Editor.AddVertex(shape.Type, Origin.OfKey(null, shape.Type, field.Field, KeyedEntities.TextOf(key)));
+        _firsts[made.Uid] = instance;
+        return writer.Into(made, shape, instance);
+    }
+}

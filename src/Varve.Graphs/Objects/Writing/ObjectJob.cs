@@ -1,0 +1,34 @@
+namespace Varve.Graphs;
+
+/// <summary>One object that is to be written to one entity.</summary>
+internal sealed class ObjectJob(object instance, EntityShape shape, Atom entity)
+{
+    private object? _likeness;
+
+    public object Instance { get; } = instance;
+
+    public EntityShape Shape { get; } = shape;
+
+    public Atom Entity { get; } = entity;
+
+    /// <summary>What its author started from. Without one, each member is compared with what is stored.</summary>
+    public Image? Baseline { get; init; }
+
+    /// <summary>Whether the entity was just made, and has no fields.</summary>
+    public bool IsNew { get; init; }
+
+    /// <summary>Whether the baseline is what this very object held when it was read, which the graph may have moved on from.</summary>
+    public bool MayBeStale { get; init; }
+
+    public bool HasDefault(MemberField field) => Shape.Defaults.IsFilled(field, Instance, ref _likeness);
+
+    /// <summary>What a member holds, refusing now what could not be read back.</summary>
+    public List<object?> ItemsToWrite(MemberField field) => Shape.Within(field, () =>
+    {
+        List<object?> items = field.ItemsOf(field.Member.Get(Instance));
+        if (items.Count == 0 && field.IsRequired && field.Collection is null)
+            throw new InvalidCastException("it is null, and not nullable, so it could not be read back.");
+        field.Collection?.Build(items);
+        return items;
+    });
+}
