@@ -83,6 +83,9 @@ internal sealed class FieldEditor(Editor editor)
             spare.ConvertAll(each => each.Value is { } value && !atoms.Contains(each.Link.Target) ? (object)value : each.Link.Target),
             wanted.ConvertAll(member => member.Atom is { } atom ? (object)atom.Uid : member.Literal));
 
+        if (ordered && spare.Count > 0 && sources.Contains(Alignment.None))
+            KeepAtFirstPlaces(wanted, sources);
+
         bool isFirstContent = editor.Keys.IsNewborn(owner);
         HashSet<Uid> taken = [.. held.Select(each => each.Link.Id)];
         List<Uid> relations =
@@ -107,6 +110,17 @@ internal sealed class FieldEditor(Editor editor)
 
         static Value? ValueAt(Slice slice, Uid target) =>
             slice.ValueOf(target) ?? (slice.Has(AttributeType.Of(Value.Null).Members, new Subject(target.Address)) ? Value.Null : default(Value?));
+    }
+
+    // Relations have fields of their own, which stay with an atom's first places when it is listed once more.
+    private static void KeepAtFirstPlaces(List<Member> wanted, int[] sources)
+    {
+        foreach (IGrouping<Uid, int> places in Enumerable.Range(0, wanted.Count).Where(at => wanted[at].Atom is not null).GroupBy(at => wanted[at].Atom!.Uid))
+        {
+            int[] kept = [.. places.Select(at => sources[at]).OrderBy(source => source == Alignment.None)];
+            foreach ((int at, int source) in places.Zip(kept))
+                sources[at] = source;
+        }
     }
 
     // What other replicas may be adding just the same gets the identity that they will give it, and so merges into one.

@@ -7,13 +7,10 @@ internal sealed class ListEditor(Editor editor, Uid owner, RelationType field)
 {
     private readonly ContainerId _sequence = Addresses.Order(owner.Address, field);
 
-    private Positions Positions => new(editor.Transaction, _sequence);
+    // Other replicas may have their own copies of a derived owner's list.
+    private Positions Positions => new(editor.Transaction, _sequence) { HangsAtEnd = true, AlwaysHangs = Origin.IsDerived(owner) };
 
-    public void Append(Uid relation)
-    {
-        Sequence order = editor.Graph.Database.Get<Sequence>(_sequence.Address);
-        order.Insert(order.Count, Value.Reference(relation.Start));
-    }
+    public void Append(Uid relation) => Positions.Append(Value.Reference(relation.Start));
 
     /// <summary>Orders the relations of an owner that was just made.</summary>
     public void Start(IEnumerable<Uid> relations)

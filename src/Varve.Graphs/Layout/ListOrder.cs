@@ -12,8 +12,8 @@ internal sealed record OrderItem(Muid Id, Muid Relation, long Position, PlacePat
 }
 
 /// <summary>
-/// The order of an ordered field. Replicas that each make one keyed entity each write a copy of its lists, which place
-/// some of the same relations. The latest copy then gives the order, and what only an earlier one has follows its neighbour.
+/// The order of an ordered field. Replicas that each make one keyed entity, or add one keyed child, each write an item for
+/// the same relation. The last of those places it, and what was put after another comes along, so each author's order holds.
 /// </summary>
 internal sealed class ListOrder
 {
@@ -51,35 +51,57 @@ internal sealed class ListOrder
     /// <summary>Those of them that are read where they lie.</summary>
     public List<OrderItem> InPlace { get; }
 
-    public IEnumerable<Muid> Relations => _followers.Count == 0 ? InPlace.Select(item => item.Relation) : WithFollowers(InPlace);
+    public IEnumerable<Muid> Relations => _followers.Count == 0 ? InPlace.Select(item => item.Relation) : WithFollowers();
 
     // Of any other relation's items the first counts, as it did in the first release.
-    private static bool Outranks(OrderItem item, OrderItem other) =>
-        Origin.IsDerived(new Uid(item.Relation)) && (item.WasMoved, item.Placer).CompareTo((other.WasMoved, other.Placer)) > 0;
+    private static bool Outranks(OrderItem item, OrderItem earlier) =>
+        Origin.IsDerived(new Uid(item.Relation)) && (!earlier.WasMoved || (item.WasMoved && item.Placer > earlier.Placer));
+
+    // Whether an item lies in the run that another does: in its block, or if that is plain among the items of its commit.
+    private static bool IsInRunOf(Label spare, Label item)
+    {
+        if (item.Position != spare.Position)
+            return false;
+        int block = Array.FindLastIndex(spare.Steps, step => step.IsBlock);
+        (Muid root, Muid other) = (spare.Steps[0].Item, item.Steps[0].Item);
+        return block >= 0
+            ? item.Steps.AsSpan().StartsWith(spare.Steps.AsSpan(..(block + 1)))
+            : root.Timestamp == other.Timestamp && root.Medallion == other.Medallion;
+    }
 
     private List<OrderItem> SetFollowersAside()
     {
         var inPlace = new List<OrderItem>();
-        var passed = new HashSet<OrderItem>();
-        (long Position, long Medallion) copy = default;
-        List<OrderItem> target = inPlace;
+        var leaders = new Stack<(Label Spare, Muid Relation)>();
         foreach (OrderItem item in Items)
         {
-            (long, long) own = (item.Position, item.Label.Steps[0].Item.Medallion);
-            if (own != copy)
-                (copy, target) = (own, inPlace);
+            Label label = item.Label;
+            while (leaders.TryPeek(out (Label Spare, Muid Relation) top) && !Follows(top.Spare))
+                leaders.Pop();
 
             OrderItem placer = Placers[item.Relation];
             if (placer == item)
-                target.Add(item);
-            else if (!placer.WasMoved && !passed.Contains(placer))
-                target = _followers.TryGetValue(item.Relation, out List<OrderItem>? others) ? others : _followers[item.Relation] = [];
-            passed.Add(item);
+                (leaders.Count == 0 ? inPlace : FollowersOf(leaders.Peek().Relation)).Add(item);
+            else if (Origin.IsDerived(new Uid(item.Relation)) && !placer.WasMoved && !IsInRunOf(label, placer.Label))
+                leaders.Push((label, item.Relation));
+
+            bool Follows(Label spare) => IsInRunOf(spare, label) && label.Founder.Timestamp >= spare.Founder.Timestamp;
         }
 
         return inPlace;
     }
 
-    private IEnumerable<Muid> WithFollowers(List<OrderItem> items) =>
-        items.SelectMany(item => WithFollowers(_followers.GetValueOrDefault(item.Relation, [])).Prepend(item.Relation));
+    private List<OrderItem> FollowersOf(Muid relation) =>
+        _followers.TryGetValue(relation, out List<OrderItem>? followers) ? followers : _followers[relation] = [];
+
+    private IEnumerable<Muid> WithFollowers()
+    {
+        var pending = new Stack<OrderItem>(Enumerable.Reverse(InPlace));
+        while (pending.TryPop(out OrderItem? item))
+        {
+            yield return item.Relation;
+            foreach (OrderItem follower in Enumerable.Reverse(_followers.GetValueOrDefault(item.Relation, [])))
+                pending.Push(follower);
+        }
+    }
 }

@@ -1,4 +1,3 @@
-using Varve.Bundles;
 using Varve.Storage;
 
 namespace Varve;
@@ -63,8 +62,7 @@ internal sealed class PathReset(KeyMap start, KeyPath path, Transaction transact
         if (newcomers == gone && (place + newcomers < after.Count || Replaces(after[place + index - anchor - 1], before[index])))
             return place + index - anchor - 1;
 
-        Label label = before[index].Label;
-        place += after.Skip(place).Take(newcomers).Count(item => item.Label.CompareTo(label) < 0);
+        place += after.Skip(place).Take(newcomers).Count(item => item.Position < before[index].Position);
         now.Insert(place, before[index].Value.GetValueOrDefault());
         return place;
     }

@@ -89,10 +89,15 @@ internal sealed class Resetter
 
         List<Delta> wanted = pairs.FindAll(pair => pair.Second is not null);
         List<Label> labels = wanted.ConvertAll(pair => pair.Second!.Label);
+        Label? last = null;
         for (int i = 0; i < wanted.Count; i++)
         {
             (StoredEntry? now, StoredEntry then) = (wanted[i].First, wanted[i].Second!);
-            Muid id = RestoreItem(container, now, then, labels.ElementAtOrDefault(i - 1), labels.ElementAtOrDefault(i + 1));
+            Place? place = PlaceFor(now, labels[i], labels.ElementAtOrDefault(i - 1), labels.ElementAtOrDefault(i + 1), last);
+            last = place is { } chosen ? LabelOfNext(chosen) : now!.Label;
+            Muid id = now?.Id ?? _transaction.Put(then.Restated(container) with { Place = place!.Value });
+            if (now is not null && place is not null)
+                _transaction.Move(container, id, place.Value);
             if (lasting && now is null)
                 _transaction.Put(LastingEdges.StandsFor(id, Reads.Find(null, LastingEdges.Originals, then.Subject, null)?.Value is { Kind: ValueKind.Reference } first ? (Muid)first : then.Id));
             else if (!lasting && container.Kind == ContainerKind.Verb && id != then.Id)
@@ -100,23 +105,26 @@ internal sealed class Resetter
         }
     }
 
-    // It goes back as a stand-in for what it was, so no neighbour has to move.
-    private Muid RestoreItem(ContainerId container, StoredEntry? now, StoredEntry then, Label? previous, Label? next)
+    // An item goes back as a stand-in for what it was, so no neighbour has to move. Null if it stands there already.
+    private Place? PlaceFor(StoredEntry? now, Label then, Label? previous, Label? next, Label? last)
     {
-        if (now?.Placer == then.Placer)
-            return now.Id;
+        Place place = then.PlaceAt(then.StandIn(previous, next), previous);
+        bool isTied = then.IsTiedWith(previous) || then.IsTiedWith(next);
+        bool isThere = now is not null && then.SharesNodeWith(now.Label) && (!isTied || now.Placer == then.Placer || place.Path!.Equals(now.Path));
+        if (isThere && Follows(now!.Label))
+            return null;
+        if (Follows(LabelOfNext(place)))
+            return place;
 
-        Label label = then.Label;
-        Place place = label.PlaceAt(label.StandIn(previous, next), previous);
-        if (now is null)
-            return _transaction.Put(then.Restated(container) with { Place = place });
+        // An item has outlasted its own stand-in, or another writer has left a path with no room.
+        if (now?.Position == then.Position && Follows(now.Label))
+            return null;
+        return new Place(then.Position, last!.Placer.Bundle == _transaction.Id ? last.Path : last.StandIn(last, null));
 
-        bool isTied = label.SharesNodeWith(previous) || label.SharesNodeWith(next);
-        bool stands = label.SharesNodeWith(now.Label) && (!isTied || place.Path!.Equals(now.Path));
-        if (!stands)
-            _transaction.Move(container, now.Id, place);
-        return now.Id;
+        bool Follows(Label label) => last is null || last.CompareTo(label) < 0;
     }
+
+    private Label LabelOfNext(Place place) => new(place.Position, place.Path, _transaction.Id.StampAt(_transaction.ChangeCount + 1));
 
     // Once listed, always: an earlier reset may have taken it off the list.
     private bool IsLasting(ContainerId verb) =>

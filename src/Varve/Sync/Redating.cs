@@ -10,8 +10,11 @@ internal sealed class Redating
 {
     private readonly Dictionary<(long Medallion, long Timestamp), long> _bundles = [];
     private readonly Dictionary<long, long> _times = [];
+    private readonly Dictionary<long, long> _followed = [];
     private readonly long _horizon;
-    private bool _keepsPosition;
+
+    // For a change with a path, how far the item that the path starts from has moved, unless that is stranded too.
+    private long? _rootShift;
 
     /// <param name="stranded">The bundles to date anew, with their changes.</param>
     /// <param name="now">The first new timestamp.</param>
@@ -53,7 +56,11 @@ internal sealed class Redating
     public long TimestampOf(BundleId bundle) => _bundles.GetValueOrDefault((bundle.Medallion, bundle.Timestamp), bundle.Timestamp);
 
     /// <summary>Has addresses follow a bundle that another replica's repair has already dated anew.</summary>
-    public void Follow(BundleId bundle, long timestamp) => _bundles[(bundle.Medallion, bundle.Timestamp)] = timestamp;
+    public void Follow(BundleId bundle, long timestamp)
+    {
+        _bundles[(bundle.Medallion, bundle.Timestamp)] = timestamp;
+        _followed[bundle.Timestamp] = timestamp;
+    }
 
     /// <summary>The changes of a Bundle message, and none of its other fields.</summary>
     public byte[] Rewrite(ReadOnlySpan<byte> message, BundleId bundle)
@@ -81,12 +88,14 @@ internal sealed class Redating
         is (Shape.Entry, Wire.Entry.Effective) or (Shape.Movement, Wire.Movement.Destination) or (Shape.Refinement, Wire.Refinement.Position);
 
     // An item with a path must stay at the position of the item that the path starts from.
-    private bool HangsFromSoundItem(ReadOnlySpan<byte> message, BundleId bundle)
+    private long? RootShift(ReadOnlySpan<byte> message, BundleId bundle)
     {
         if (!Change.TryRead(message, bundle.StampAt(int.MaxValue).Muid, out Change change) || change.Path.IsEmpty)
-            return false;
+            return null;
         Step root = new PlacePath(change.Path).Steps()[0];
-        return Redated(root) == root;
+        if (Redated(root) == root)
+            return 0;
+        return _followed.TryGetValue(change.Position, out long position) ? position - change.Position : null;
     }
 
     private Step Redated(Step step) =>
@@ -101,7 +110,7 @@ internal sealed class Redating
         for (var fields = new ProtoReader(message); fields.Next(); done = message.Length - fields.Remaining)
         {
             if (shape == Shape.Bundle && fields.Tag == Wire.Bundle.Change)
-                _keepsPosition = HangsFromSoundItem(fields.Bytes, bundle);
+                _rootShift = RootShift(fields.Bytes, bundle);
             if (Nested(shape, fields.Tag) is { } inner)
             {
                 int start = writer.Begin(fields.Tag);
@@ -116,7 +125,11 @@ internal sealed class Redating
             {
                 writer.Bytes(fields.Tag, PlacePath.Of([.. new PlacePath(fields.Bytes).Steps().Select(Redated)]).Bytes);
             }
-            else if (IsPosition(shape, fields.Tag) && !_keepsPosition)
+            else if (IsPosition(shape, fields.Tag) && _rootShift is { } shift)
+            {
+                writer.Signed(fields.Tag, fields.Signed + shift);
+            }
+            else if (IsPosition(shape, fields.Tag))
             {
                 writer.Signed(fields.Tag, fields.Signed <= bundle.Timestamp && TimestampOf(bundle) != bundle.Timestamp ? _times.GetValueOrDefault(fields.Signed, fields.Signed) : Shifted(fields.Signed, bundle));
             }

@@ -3,8 +3,8 @@ namespace Varve.Tests;
 public sealed class SequenceTests : Sandbox
 {
     [Theory]
-    [InlineData("front", 10_000, 0), InlineData("one index", 10_000, 1), InlineData("typing", 3000, 1), InlineData("middle", 3000, 6), InlineData("random", 3000, 3)]
-    public void Many_inserts_among_items_added_together_all_succeed_and_move_few_neighbours(string pattern, int inserts, double mostMovesEach)
+    [InlineData("front", 10_000), InlineData("one index", 10_000), InlineData("typing", 3000), InlineData("middle", 3000), InlineData("random", 3000)]
+    public void Many_inserts_among_items_added_together_all_succeed_and_move_no_neighbour(string pattern, int inserts)
     {
         Database db = Open();
         List<Value> plain = [.. Enumerable.Range(0, 1000).Select(i => (Value)(-i))];
@@ -19,7 +19,7 @@ public sealed class SequenceTests : Sandbox
         }
 
         Assert.Equal(plain, list.ToList());
-        Assert.InRange((db.Log().Take(inserts).Sum(commit => commit.ChangeCount) - inserts) / (double)inserts, 0, mostMovesEach);
+        Assert.Equal(inserts, db.Log().Take(inserts).Sum(commit => commit.ChangeCount));
     }
 
     [Fact]

@@ -56,6 +56,8 @@ public sealed class GraphSyncTests : Sandbox
                 Exchange(replicas);
             else if (random.OneIn(12))
                 AssertResets(db, Moment.Back(random.NextInt64(Math.Min(db.Snapshot().Number, 5) + 1)));
+            else if (random.OneIn(6))
+                RandomObjects.Change(db.Graph, random);
             else
                 db.Transact(() => Assert.All(Enumerable.Range(0, random.Next(1, 3)), _ => RandomGraph.Change(db.Graph, random)));
         }

@@ -8,7 +8,8 @@ internal static class RandomGraph
 {
     public static void Change(Graph graph, Random random)
     {
-        List<Atom> atoms = [graph.Root, .. graph.All().Where(atom => atom.IsAlive)];
+        // The typed objects' names are keys, which cannot change.
+        List<Atom> atoms = [graph.Root, .. graph.All().Where(atom => atom.IsAlive && atom.Uid.FieldPart?.Field.Name != "name")];
         (Atom one, Atom other, RelationType field, Value value) = (random.Pick(atoms), random.Pick(atoms), $"f{random.Next(3)}", random.Next(4));
         Action change = random.Next(12) switch
         {
@@ -18,7 +19,8 @@ internal static class RandomGraph
             6 => () => one.Append("list", random.OneIn(2) ? other : value),
             7 => () => one.Set("list", Wish.List(random.GetItems<Wish>([0, 1, "two"], random.Next(4)))),
             8 => () => graph.Transact(Wish.Link(one, "means", Wish.Val(value)), Wish.Tag(other, $"tag{value}")),
-            9 when one.Kind == AtomKind.Attribute => () => one.Value = one.Type == AET["String"] ? "other" : value,
+            9 when one.Type == AET["String"] => () => one.Value = "other",
+            9 when one.Type == AET["Int"] => () => one.Value = value,
             _ when one.Kind is AtomKind.Entity or AtomKind.Relation or AtomKind.Attribute => one.Terminate,
             _ => () => graph.Transact(Wish.Declare(ET["Ahead"])),
         };

@@ -18,7 +18,7 @@ internal static partial class PlainPlace
         string path = Convert.ToHexString(refinement?.Path.ToByteArray() ?? []), own = $"03{Hex(placer)}02";
         if (position == 0)
             return (placer.Timestamp, own);
-        if (refinement is not { Position: >= 0 } || path.Length > 800 || !WellFormed().IsMatch(path))
+        if (refinement is not { Position: >= 0 and < 1L << 52 } || path.Length > 800 || !WellFormed().IsMatch(path))
             return (position, own);
         return (refinement.Position == 0 || position == -1 ? position : refinement.Position, path + own);
     }

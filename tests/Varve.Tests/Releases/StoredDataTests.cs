@@ -8,7 +8,7 @@ namespace Varve.Tests;
 /// <summary>Opens what releases have stored. An archive here is never changed: a new format adds one beside it.</summary>
 public sealed class StoredDataTests : HubSandbox
 {
-    public static TheoryData<string> Archives => ["format-1.zip"];
+    public static TheoryData<string> Archives => ["format-1.zip", "format-2.zip"];
 
     private DatabaseOptions Later => Options with { Clock = Clock };
 

@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace Varve.Tests;
 
-/// <summary>Another process, running one of the programs built beside the tests.</summary>
+/// <summary>Another process, running one of the programs built beside the tests, or one given by its path.</summary>
 internal sealed class Child : IDisposable
 {
     public const string Helper = "Varve.TestChild", Command = "Varve.Cli";
@@ -14,7 +14,8 @@ internal sealed class Child : IDisposable
     {
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
         string configuration = new DirectoryInfo(AppContext.BaseDirectory).Name;
-        var start = new ProcessStartInfo(host, [Path.Combine(AppContext.BaseDirectory, "..", "..", program, configuration, program + ".dll"), .. arguments])
+        string built = Path.IsPathRooted(program) ? program : Path.Combine(AppContext.BaseDirectory, "..", "..", program, configuration, program + ".dll");
+        var start = new ProcessStartInfo(host, [built, .. arguments])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

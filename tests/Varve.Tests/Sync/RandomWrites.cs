@@ -18,7 +18,7 @@ internal static class RandomWrites
         (Key key, Value value, bool removes) = (random.Next(3), random.Next(100), random.OneIn(3));
         List<Container> all = [db.Root, .. db.Containers()];
         (Muid left, Muid right) = (random.Pick(all), random.Pick(all));
-        Action change = random.Next(25) switch
+        Action change = random.Next(28) switch
         {
             0 => () => Edit(db.Map("map"), key, value, removes),
             1 => () => _ = removes ? db.Root.Remove("deep") : (db.Root.Path(["deep", key, "leaf"]).Value = value) == value,
@@ -33,6 +33,7 @@ internal static class RandomWrites
             10 => () => (all.OfType<Vertex>().LastOrDefault(_ => removes) ?? Vertex.Create(db)).SetAlive(random.OneIn(2)),
             11 => () => _ = db.Named<Verb>("verb") is var verb && removes && verb.Count > 0 ? verb.Remove(random.Pick([.. verb])) : verb.Add(left, right, value) is not null,
             12 => random.OneIn(3) ? () => db.Reset(Moment.Back(random.NextInt64(Math.Min(db.Snapshot().Number, 4) + 1))) : random.Pick(all).Clear,
+            >= 25 => () => RandomObjects.Change(db.Graph, random),
             >= 17 => () => RandomGraph.Change(db.Graph, random),
             _ => () => Edit(db.Sequence("list"), value, clock.In(TimeSpan.FromSeconds(random.Next(120))), random),
         };

@@ -15,13 +15,18 @@ internal sealed class Simulation : IDisposable
     private readonly SimulatedReplica[] _replicas;
     private readonly List<Line> _lines = [];
     private readonly EncryptionKey[] _keys;
+    private readonly BoardEditor? _boards;
     private int[] _partitions = new int[5];
 
     /// <param name="random">Decides everything.</param>
     /// <param name="folder">Where to keep files; null to run in memory.</param>
-    public Simulation(Random random, string? folder)
+    /// <param name="checksIntent">
+    /// Whether the writes are an application's, in two versions, whose meaning must survive. Otherwise they are anything at all.
+    /// </param>
+    public Simulation(Random random, string? folder, bool checksIntent = false)
     {
         _random = random;
+        _boards = checksIntent ? new BoardEditor(random) : null;
         _keys = random.OneIn(4) ? [new EncryptionKey(PlainModel.Secret)] : [];
         using var origin = Database.InMemory();
 
@@ -59,7 +64,7 @@ internal sealed class Simulation : IDisposable
         switch (_random.Next(100))
         {
             case < 35 when replica.Options.Keys.Count == _keys.Length:
-                RandomWrites.Make(replica.Db, replica.Clock, _random);
+                Write(replica);
                 break;
             case < 48 when _random.Pick(_replicas) is var other && other != replica && _partitions[Array.IndexOf(_replicas, other)] == _partitions[Array.IndexOf(_replicas, replica)]:
                 _lines.Add(new Line(replica.Db, other.Db));
@@ -88,6 +93,14 @@ internal sealed class Simulation : IDisposable
                     replica.Restore(wholeMachine: roll == 99);
                 break;
         }
+    }
+
+    private void Write(SimulatedReplica replica)
+    {
+        if (_boards is null)
+            RandomWrites.Make(replica.Db, replica.Clock, _random);
+        else
+            _boards.Make(replica.Db, isNewer: Array.IndexOf(_replicas, replica) % 2 == 0);
     }
 
     // Between honest replicas, a connection may end only so as to start again.
@@ -153,6 +166,8 @@ internal sealed class Simulation : IDisposable
             replica.Witnessed.ForEach(seen => State.AssertEqual(seen.State, State.Of(replica.Db, seen.Snapshot)));
         }
 
+        if (_boards is not null)
+            Assert.Empty(IntentCheck.Faults(_random.Pick(_replicas).Db, _boards.Edits));
         Sandbox.AssertSound(_random.Pick(_replicas).Db);
         return expected[0].State;
     }

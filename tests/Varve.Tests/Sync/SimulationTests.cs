@@ -10,6 +10,10 @@ public sealed class SimulationTests : Sandbox
         TestContext.Current.TestOutputHelper?.WriteLine($"{repairs} forks were repaired.");
     }
 
+    [Fact]
+    public void Two_versions_of_an_application_keep_what_each_author_meant_through_the_same() =>
+        Seeds.Run(80, (random, seed) => Simulate(random, onFiles: seed % 10 == 0, checksIntent: true));
+
     [Theory, InlineData(false), InlineData(true)]
     public void A_run_replays_from_its_seed(bool onFiles)
     {
@@ -19,12 +23,12 @@ public sealed class SimulationTests : Sandbox
         Assert.NotEqual(first, Simulate(new Random(8), onFiles).State);
     }
 
-    private (List<string> State, int Repairs) Simulate(Random random, bool onFiles)
+    private (List<string> State, int Repairs) Simulate(Random random, bool onFiles, bool checksIntent = false)
     {
         DirectoryInfo folder = Directory.CreateDirectory(PathOf("run"));
         try
         {
-            using var simulation = new Simulation(random, onFiles ? folder.FullName : null);
+            using var simulation = new Simulation(random, onFiles ? folder.FullName : null, checksIntent);
             return (simulation.Run(), simulation.Repairs);
         }
         finally

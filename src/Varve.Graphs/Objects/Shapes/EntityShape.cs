@@ -13,7 +13,7 @@ internal sealed class EntityShape
     {
         (RecordMember[] members, ConstructorInfo? constructor) = RecordShape.Of(type);
         Class = type;
-        Type = Types.ET[type.GetCustomAttribute<EntityNameAttribute>()?.Name ?? MappingException.NameOf(type)];
+        Type = Types.ET[type.GetCustomAttribute<EntityNameAttribute>()?.Name ?? DerivedClasses.StoredName(type)];
         Constructor = constructor!;
         Parameters = Constructor.GetParameters();
         Fields = [.. members.Select((member, index) => new MemberField(type, member, index))];

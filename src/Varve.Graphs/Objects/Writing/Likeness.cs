@@ -22,14 +22,6 @@ internal static class Likeness
         : Describe(family.ShapeOf(instance), instance, (field, child) =>
             entityOf(child) is { } entity ? entity.ToString() : Exact(field.Family, child, entityOf, depth - 1));
 
-    /// <summary>A document of an object's values alone, which an address can be derived from.</summary>
-    public static Value Values(EntityShape shape, object instance) => Value.Document(
-        from field in shape.Fields
-        where !field.HoldsObjects && !field.HoldsAtoms && !field.IsSet
-        let items = shape.ItemsIn(instance, field)
-        where items.Count > 0
-        select ((Key)field.Field.Name, shape.Within(field, () => Value.List(items.Select(field.ToValue)))));
-
     /// <summary>The share of members in which two sketches agree; negative if they are of different classes.</summary>
     public static double Between(Value first, Value second)
     {

@@ -75,9 +75,10 @@ internal sealed class ObjectWriter
     }
 
     /// <summary>Makes the entity for a child without a key. Where its parent is being made elsewhere too, an equal child is the same.</summary>
-    public Atom MakeChild(ObjectJob parent, MemberField field, EntityShape shape, object child) => Editor.Keys.IsNewborn(parent.Entity)
-        ? Editor.AddVertex(shape.Type, Origin.OfContent(parent.Entity.Uid, field.Field, shape.Type, Likeness.Values(shape, child)))
-        : Editor.AddVertex(shape.Type);
+    public Atom MakeChild(ObjectJob parent, MemberField field, EntityShape shape, object child) =>
+        Editor.Keys.IsNewborn(parent.Entity) && new ChildContent(this).Of(shape, child) is { } content
+            ? Editor.AddVertex(shape.Type, Origin.OfContent(parent.Entity.Uid, field.Field, shape.Type, content))
+            : Editor.AddVertex(shape.Type);
 
     /// <summary>The entity that this write has already settled on for an object.</summary>
     public Atom? Settled(object instance) => _entities.GetValueOrDefault(instance);

@@ -39,6 +39,10 @@ internal sealed class Label : IComparable<Label>
 
     public bool SharesNodeWith(Label? other) => other?.Position == Position && Node.SequenceEqual(other.Node);
 
+    /// <summary>Whether another is at its node, or hangs from just one of several that are.</summary>
+    public bool IsTiedWith(Label? other) =>
+        other?.Position == Position && other.Steps.AsSpan().StartsWith(Node) && other.Steps[NodeLength].Kind is StepKind.Item or StepKind.End;
+
     public int CompareTo(Label? other)
     {
         ArgumentNullException.ThrowIfNull(other);
@@ -51,7 +55,7 @@ internal sealed class Label : IComparable<Label>
     /// <summary>The path of an item that takes this one's place. Only a tie with a neighbour makes it grow twice.</summary>
     public PlacePath StandIn(Label? previous, Label? next)
     {
-        bool isTied = SharesNodeWith(previous) || SharesNodeWith(next);
+        bool isTied = IsTiedWith(previous) || IsTiedWith(next);
         ReadOnlySpan<Step> exact = Steps.AsSpan(..^1);
         bool canReuse = IsStandIn && !isTied;
         return Path is not null && (canReuse || PlacePath.SizeOf(exact) > PlacePath.MostBytes) ? Path : PlacePath.Of(exact);

@@ -22,6 +22,9 @@ internal readonly record struct Gap(Label? Low, Label? High, uint Writer)
         Below,
     }
 
+    /// <summary>At the end of a list, the time. A new block there takes it as its slot, so that runs sort by when they began.</summary>
+    public long Clock { get; init; }
+
     /// <summary>The steps up to a label's last block, if that is this writer's and the label lies directly in it.</summary>
     public static ReadOnlySpan<Step> OwnBlock(Label label, uint writer)
     {
@@ -94,11 +97,13 @@ internal readonly record struct Gap(Label? Low, Label? High, uint Writer)
         {
             Step step = steps[at];
             if (step.IsBlock)
-                yield return [.. steps[..at], new Step(step.Kind, step.Number + (side == StepKind.After ? 1 : -1), Writer)];
+                yield return [.. steps[..at], Block(step.Kind, step.Number + (side == StepKind.After ? 1 : -1))];
             if (step.Kind != StepKind.Number && step.Kind != side)
-                yield return [.. steps[..at], new Step(side, 0, Writer)];
+                yield return [.. steps[..at], Block(side, 0)];
         }
     }
+
+    private Step Block(StepKind side, long slot) => new(side, High is null && Clock != 0 ? Math.Max(slot, Clock) : slot, Writer);
 
     private bool IsUnused(Step[] block) =>
         Low?.Steps.AsSpan().StartsWith(block) != true && High?.Steps.AsSpan().StartsWith(block) != true;

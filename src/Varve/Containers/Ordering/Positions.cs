@@ -17,6 +17,12 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
 
     private const int MostPassedOver = 16;
 
+    /// <summary>Whether an item at the end hangs from the last even if it starts a run, so that all runs there sort by time.</summary>
+    public bool HangsAtEnd { get; init; }
+
+    /// <summary>Whether every item hangs from a neighbour, so that its label says which items it was put among.</summary>
+    public bool AlwaysHangs { get; init; }
+
     private uint Writer => (uint)transaction.Id.Medallion;
 
     /// <summary>Inserts an item directly after another, or for null at the front.</summary>
@@ -25,6 +31,8 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
         Place place = Choose(previous, default);
         return Placed(place, transaction.Put(new Entry(sequence) { Value = item, Place = place }));
     }
+
+    public void Append(Value item) => Insert(Visible(null, backward: true, default).FirstOrDefault()?.Label, item);
 
     /// <summary>Moves an item to directly after another, or for null to the front.</summary>
     public Label Move(Muid item, Label? previous) => MoveTo(item, Choose(previous, item));
@@ -66,7 +74,8 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
 
     private Place? StartingRun(Label? previous, Label? next)
     {
-        if (FreePosition(previous, next) is { } free)
+        bool hangs = (previous ?? next) is not null && (AlwaysHangs || (HangsAtEnd && next is null));
+        if (!hangs && FreePosition(previous, next) is { } free)
             return new Place(free);
 
         Label anchor = previous ?? next!;
@@ -133,7 +142,7 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
     // Those that this writer has put beyond the anchor, and taken away again, are passed over to keep paths short.
     private Gap GapBeside(Label anchor, bool forward, Label? other)
     {
-        if (anchor.SharesNodeWith(other))
+        if (anchor.IsTiedWith(other))
             return Oriented(anchor, other);
 
         using Reader reader = transaction.Read();
@@ -154,12 +163,13 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
 
         return Oriented(near, null);
 
-        Gap Oriented(Label from, Label? to) => forward ? new Gap(from, to, Writer) : new Gap(to, from, Writer);
+        Gap Oriented(Label from, Label? to) =>
+            forward ? new Gap(from, to, Writer) { Clock = other is null ? transaction.Timestamp : 0 } : new Gap(to, from, Writer);
 
         bool IsWithdrawn(Label label)
         {
             ReadOnlySpan<Step> block = Gap.OwnBlock(anchor, Writer);
-            bool isWithinGap = other is null || (!label.SharesNodeWith(other) && label.CompareTo(other) < 0 == forward);
+            bool isWithinGap = other is null || (!other.IsTiedWith(label) && label.CompareTo(other) < 0 == forward);
             return isWithinGap && label.Founder > anchor.Founder && !block.IsEmpty && Gap.OwnBlock(label, Writer).SequenceEqual(block);
         }
     }
@@ -216,5 +226,5 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
         return Placed(place, movement);
     }
 
-    private Label Placed(Place place, Muid change) => new(place.Position, place.Path, new Stamp(change, transaction.Id.ChainStart));
+    private Label Placed(Place place, Muid change) => new(place.Position, place.Path, transaction.Id.StampAt(change.Offset));
 }

@@ -1,14 +1,11 @@
 namespace Varve.Storage;
 
-/// <summary>Opens a file's tables, after checking that it is Varve's and not too new; lays out a new file, and upgrades an old one.</summary>
+/// <summary>Opens a file's tables, after checking that it is Varve's and not too new; lays out a new file.</summary>
 internal static class FileFormat
 {
     public static void Attach(LmdbFile file, bool create, bool auditEverything)
     {
-        long? format = TryOpenTables(file, auditEverything);
-        if (format == 1 && create)
-            FirstFormat.Upgrade(file);
-        if (format is not null)
+        if (TryOpenTables(file, auditEverything))
             return;
         if (!create)
             throw DatabaseFileException.NotADatabase(file.Path);
@@ -28,12 +25,12 @@ internal static class FileFormat
         TryOpenTables(file, auditEverything: false);
     }
 
-    // Gives the format; null for a file that has never had a commit.
-    private static long? TryOpenTables(LmdbFile file, bool auditEverything)
+    // False for a file that has never had a commit.
+    private static bool TryOpenTables(LmdbFile file, bool auditEverything)
     {
         using LmdbTransaction read = file.BeginAuditedRead(auditEverything);
         if (read.Id == 0)
-            return null;
+            return false;
 
         using var reader = new Reader(new Overlay(coversFile: true), read);
         long format = (read.OpenTable(Table.Meta, create: false) ? Meta.Format(reader) : null) ?? throw DatabaseFileException.NotADatabase(file.Path);
@@ -48,6 +45,6 @@ internal static class FileFormat
 
         // Committing a read is what keeps its table handles.
         read.Commit();
-        return format;
+        return true;
     }
 }

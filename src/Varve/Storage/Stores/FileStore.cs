@@ -37,6 +37,16 @@ internal sealed class FileStore : Store
 
     public bool IsWritable => _file.IsWritable;
 
+    /// <summary>Brings an older file to the present format. It must be done before anything is written.</summary>
+    public void Upgrade()
+    {
+        long? format;
+        using (Reader reader = Read(new Overlay(coversFile: true)))
+            format = Meta.Format(reader);
+        if (format == 1)
+            FirstFormat.Upgrade(_file);
+    }
+
     public override Reader Read(out LogState state)
     {
         Head? known = Volatile.Read(ref _head);
@@ -140,8 +150,8 @@ internal sealed class FileStore : Store
         using var file = new Reader(new Overlay(coversFile: true), transaction);
         LogState state = LogRow.LastState(file);
 
-        // An old file that may not be upgraded, and whose indexes are wrong, is all tail.
-        bool misindexed = !IsWritable && _firstFormat.IsMisindexed(file);
+        // An old file that is only being read, and whose indexes are wrong, is all tail.
+        bool misindexed = _firstFormat.IsMisindexed(file);
         LogPosition indexed = misindexed ? default : Meta.Indexed(file);
         if (_coming is { } coming && coming.Indexed == indexed && coming.State == state)
             return Publish(coming with { Id = id });

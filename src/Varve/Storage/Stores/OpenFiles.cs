@@ -25,11 +25,19 @@ internal static class OpenFiles
                 if (shared.Store is { IsWritable: false } && mode == FileAccessMode.Create)
                     throw DatabaseFileException.Unavailable(real, "this process has it open for reading only");
                 shared.Store ??= new FileStore(real, mode, auditEverything, mapHeadroom);
+                if (mode == FileAccessMode.Create)
+                    shared.Store.Upgrade();
                 shared.Users++;
                 return shared.Store;
             }
             catch
             {
+                if (shared.Users == 0)
+                {
+                    shared.Store?.Dispose();
+                    shared.Store = null;
+                }
+
                 Unclaim(real, shared);
                 throw;
             }

@@ -26,8 +26,13 @@ internal static class DerivedClasses
         null => default(Value?),
         { TypeDiscriminator: string text } => (Value)text,
         { TypeDiscriminator: int number } => (Value)number,
-        _ => (Value)MappingException.NameOf(type),
+        _ => (Value)StoredName(type),
     };
+
+    /// <summary>Such as <c>Box&lt;Int32&gt;</c>. It names entity types too, and is signed into history, so it never changes.</summary>
+    public static string StoredName(Type type) => type.IsGenericType
+        ? $"{type.Name.Split('`')[0]}<{string.Join(", ", type.GetGenericArguments().Select(StoredName))}>"
+        : type.Name;
 
     /// <summary>The field in which System.Text.Json says a type's class, which is read too.</summary>
     public static string JsonTagField(Type type) =>

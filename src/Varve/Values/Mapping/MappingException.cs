@@ -19,7 +19,5 @@ public sealed class MappingException : VarveException
 
     internal string Problem { get; }
 
-    internal static string NameOf(Type type) => type.IsGenericType
-        ? $"{type.Name.Split('`')[0]}<{string.Join(", ", type.GetGenericArguments().Select(NameOf))}>"
-        : type.Name;
+    internal static string NameOf(Type type) => Mapping.DerivedClasses.StoredName(type);
 }
