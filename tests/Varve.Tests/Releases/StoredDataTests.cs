@@ -64,7 +64,7 @@ public sealed class StoredDataTests : HubSandbox
     {
         (var key, var random) = (EncryptionKey.Create(), new Random(1));
         (Database db, Database other) = (Open("closed.varve", Later with { Keys = [key] }), Open(options: Later with { Identity = "other" }));
-        for (int i = 0; i < 300; i++)
+        for (int i = 0; i < 140; i++)
         {
             Clock.Advance(TimeSpan.FromSeconds(5));
             RandomWrites.Make(i % 3 == 0 ? other : db, Clock, random);

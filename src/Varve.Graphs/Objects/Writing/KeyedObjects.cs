@@ -46,9 +46,10 @@ internal sealed class KeyedObjects(ObjectWriter writer)
             if (field.AsRead(stored) != key && Origin.KeyText(stored) != Origin.KeyText(key))
                 throw KeyEditor.Changed(job.Entity, field.Field, stored);
         }
-        else if (Editor.Graph.Read(slice => slice.Ownership.OwnerOf(job.Entity.Uid)) is null && Find(job.Shape, field, key) is { } holder)
+        else if (Editor.Graph.Read(slice => slice.Ownership.OwnerOf(job.Entity.Uid)) is null)
         {
-            throw KeyEditor.Taken(holder, key);
+            if (Find(job.Shape, field, key) is { } holder && holder.Uid != job.Entity.Uid)
+                throw KeyEditor.Taken(holder, key);
         }
     }
 
