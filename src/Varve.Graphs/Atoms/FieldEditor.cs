@@ -19,7 +19,14 @@ internal sealed class FieldEditor(Editor editor)
     /// <param name="isNew">Whether the owner was just made, and so has nothing to replace.</param>
     public void SetValue(Atom owner, RelationType field, Value value, bool isNew = false)
     {
-        List<(Link Link, Value? Value)> held = isNew ? [] : Held(owner, field);
+        if (isNew)
+        {
+            if (value != Value.Null)
+                Store(owner, field, value, isNew: true);
+            return;
+        }
+
+        List<(Link Link, Value? Value)> held = Held(owner, field);
         if (value != Value.Null && held is [({ IsField: false } link, _)] && new Atom(Graph, link.Target) is { Type: AttributeType type } attribute && type.DataType.Accepts(value))
         {
             editor.Assign(attribute, value);
@@ -28,7 +35,7 @@ internal sealed class FieldEditor(Editor editor)
 
         End(held.Where(each => value == Value.Null || !each.Link.IsField));
         if (value != Value.Null && !held.Exists(each => each.Link.IsField && each.Value == value))
-            Store(owner, field, value, isNew);
+            Store(owner, field, value);
     }
 
     /// <summary>Writes a single value, whatever else the field holds.</summary>

@@ -55,7 +55,9 @@ internal static class ModelText
             tokens.Take(',');
         }
 
-        return new TypeRule(type, fields, closed);
+        var rule = new TypeRule(type, fields, closed);
+        KeyRules.Check(rule);
+        return rule;
     }
 
     private static FieldRule ReadField(Tokens tokens)

@@ -52,8 +52,10 @@ public sealed class Entity<[DynamicallyAccessedMembers(StoredTypes.Members)] T> 
 
     private T ReadFrom(Graph home, out ObjectReader reader)
     {
-        Atom still = SeenFrom(home.Pinned(), allowTombstone: false);
-        reader = new ObjectReader(still.Graph, home);
+        Graph still = home.Pinned();
+        if (!new Atom(still, Uid, Type).IsAlive)
+            throw new GraphException($"{this} {(home.Past is null ? "has ended. Read it as it was with At" : "was not alive then")}.");
+        reader = new ObjectReader(still, home);
         return (T)reader.Read(Uid, _shape).Instance;
     }
 }

@@ -6,8 +6,10 @@ namespace Varve.Graphs;
 /// </summary>
 internal sealed class Image
 {
-    // For each member its items: an immutable one itself, another value as stored, and an object or atom as its uid.
-    private readonly List<object?>?[] _members;
+    private readonly object _instance;
+
+    // For each member that can change, its items: an immutable one itself, another value as stored, and an object or atom as its uid.
+    private readonly List<object?>?[]? _members;
 
     /// <param name="entity">What the object stands for.</param>
     /// <param name="shape">Its class.</param>
@@ -16,9 +18,12 @@ internal sealed class Image
     public Image(Uid entity, EntityShape shape, object instance, Func<object, Uid?> entityOf)
     {
         Entity = entity;
-        _members = new List<object?>?[shape.Fields.Length];
+        _instance = instance;
         foreach (MemberField field in shape.Fields)
         {
+            if (field.IsFixed)
+                continue;
+            _members ??= new List<object?>?[shape.Fields.Length];
             try
             {
                 _members[field.Index] = Frozen(field, shape.ItemsIn(instance, field), entityOf);
@@ -35,7 +40,8 @@ internal sealed class Image
     /// <summary>Whether a member still has these items.</summary>
     public bool Holds(MemberField field, List<object?> items, Func<object, Uid?> entityOf)
     {
-        if (_members[field.Index] is not { } before || before.Count != items.Count)
+        List<object?>? before = field.IsFixed ? field.ItemsOf(field.Member.Get(_instance)) : _members![field.Index];
+        if (before?.Count != items.Count)
             return false;
 
         List<object?> after = Frozen(field, [.. items], entityOf);

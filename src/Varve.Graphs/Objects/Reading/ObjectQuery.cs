@@ -33,7 +33,7 @@ public sealed class ObjectQuery<[DynamicallyAccessedMembers(StoredTypes.Members)
 
     /// <summary>The entities that it finds, to update or traverse.</summary>
     public IEnumerable<Entity<T>> Entities =>
-        Matches(builds: _conditions.Length > 0).Select(match => match.IsInDoubt ? throw match.Error! : new Entity<T>(match.Atom));
+        Matches(builds: _conditions.Length > 0).Select(match => match.IsInDoubt ? throw Failure(match) : new Entity<T>(match.Atom));
 
     /// <summary>The objects that it finds, skipping the entities that cannot be read.</summary>
     public IEnumerable<T> Readable => Matches().Select(match => match.Instance).OfType<T>();
@@ -46,9 +46,12 @@ public sealed class ObjectQuery<[DynamicallyAccessedMembers(StoredTypes.Members)
     public ObjectQuery<T> Where(Expression<Func<T, bool>> condition) => new(_graph, [.. _conditions, condition ?? throw new ArgumentNullException(nameof(condition))]);
 
     /// <inheritdoc/>
-    public IEnumerator<T> GetEnumerator() => Matches().Select(match => match.Instance ?? throw match.Error!).GetEnumerator();
+    public IEnumerator<T> GetEnumerator() => Matches().Select(match => match.Instance ?? throw Failure(match)).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private static MappingException Failure(Match match) =>
+        new(match.Error!.Type, match.Error.Member, $"{match.Error.Problem} To skip such entities as {match.Atom}, use Readable.", match.Error);
 
     private IEnumerable<Match> Matches(bool builds = true)
     {

@@ -129,16 +129,20 @@ internal sealed class ObjectReader(Graph still, Graph home)
         }
     }
 
-    private static object? Content(Uid entity, EntityShape shape, MemberField field, List<object?> items) => shape.Within(field, () =>
+    private object? Content(Uid entity, EntityShape shape, MemberField field, List<object?> items) => shape.Within(field, () =>
     {
         if (field.Collection is { } collection)
             return collection.Build(items);
         if (items.Count > 1)
             throw new InvalidCastException($"{shape.Type} {entity} has {items.Count} values for it.");
         if (items.Count == 0 && field.IsRequired)
-            throw new InvalidCastException($"{shape.Type} {entity} has no '{field.Field.Name}'. Give the member a default, or make it nullable.");
+            throw new InvalidCastException($"{shape.Type} {entity} has no '{field.Field.Name}'. {WhyMissing(entity, field)}");
         return items.FirstOrDefault();
     });
+
+    private string WhyMissing(Uid entity, MemberField field) => still.Read(slice => slice.Edges.EverLeft(entity.Start, field.Field))
+        ? "What it referred to was removed. Refer to another, or make the member nullable."
+        : "Give the member a default, or make it nullable; or if it was renamed, add [FormerName].";
 
     // Without a mark, a field that once held something was emptied by a writer that leaves none. A mark that has gone was reset.
     private bool WasEmptied(Uid entity, MemberField field) => still.Read(slice =>

@@ -92,7 +92,7 @@ internal sealed class PartialTest
         {
             if (!new ObjectReader(_still, _home).TryReadMember(entity, shape, field, out object? content))
                 return [];
-            return [content ?? (field.Item.IsValueType ? Conditions.Compile(DefaultOf(field.Member.Type))() : null)];
+            return [content ?? field.Zero];
         }
         catch (MappingException)
         {
@@ -101,9 +101,6 @@ internal sealed class PartialTest
                 && (EnumValue.In(stored) is not null || stored.Kind == ValueKind.Text);
             return isNewMember ? Strangers(type) : [];
         }
-
-        static Expression<Func<object?>> DefaultOf(Type type) =>
-            Expression.Lambda<Func<object?>>(Expression.Convert(Expression.Default(type), typeof(object)));
     }
 
     /// <summary>Puts an element of an array in place of each chain of stored members that starts at the item.</summary>

@@ -24,8 +24,11 @@ internal sealed class EntityShape
             throw new MappingException(type, repeated.Name, "two members are stored in this field.");
         if (Array.Find(Fields, field => field.IsKey && field != Key) is { } second)
             throw new MappingException(type, second.Member.Name, $"{Key!.Member.Name} is already its key, and it can have only one.");
-        if (Key is null && RecordShape.MarkedButNotStored<EntityKeyAttribute>(type) is { } unstored)
-            throw new MappingException(type, unstored, "a key must be a public member that is stored.");
+        if (RecordShape.NamesMarked(type, typeof(EntityKeyAttribute), typeof(OwnedAttribute), typeof(OneValueAttribute))
+            .Except(members.Select(member => member.Name)).FirstOrDefault() is { } unstored)
+        {
+            throw new MappingException(type, unstored, "it is marked, but would not be stored. Make it public, with a setter or a field named after it.");
+        }
     }
 
     public Type Class { get; }

@@ -23,6 +23,16 @@ internal sealed class MemberDefaults(EntityShape shape)
         return values.Count > 0 && (shape.Parameters.Length == 0 || values.TrueForAll(each => each is null));
     }
 
+    /// <summary>Whether a member has only what it has in an object that nothing was put in.</summary>
+    public bool IsBlank(MemberField field, List<object?> items)
+    {
+        if (items is not [{ } only] || field.Collection is not null)
+            return items.Count == 0;
+        if (field.Member.Parameter is { HasDefaultValue: false })
+            return only is "" || only.Equals(field.Zero);
+        return TryFixed(field, out object? byDefault) ? only.Equals(byDefault) : only is "";
+    }
+
     /// <summary>Whether a member of an object like this one would read as something, were nothing stored for it.</summary>
     /// <param name="field">The member.</param>
     /// <param name="instance">The object.</param>

@@ -2,6 +2,7 @@ using System.Collections;
 using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Varve.Mapping;
 
@@ -53,6 +54,12 @@ internal sealed class MemberField
         HoldsAtoms = Item.IsAssignableTo(typeof(Atom));
         HoldsObjects = !isOneValue && EntityShape.IsEntity(Item);
         HoldsImmutables = _plainItem.IsPrimitive || _plainItem.IsEnum || Immutable.Contains(_plainItem);
+        IsFixed = HoldsImmutables && Collection is null && member.IsPlain && member.Info switch
+        {
+            PropertyInfo { SetMethod: { } setter } => setter.ReturnParameter.GetRequiredCustomModifiers().Contains(typeof(IsExternalInit)),
+            FieldInfo variable => variable.IsInitOnly,
+            _ => true,
+        };
         Spread = isOneValue ? new MemberField(owner, member, index, isOneValue: false) : null;
 
         var nullability = new NullabilityInfoContext();
@@ -91,6 +98,9 @@ internal sealed class MemberField
     /// <summary>Whether an item that is the same object is the same value.</summary>
     public bool HoldsImmutables { get; }
 
+    /// <summary>Whether nothing can change it once its object is made.</summary>
+    public bool IsFixed { get; }
+
     /// <summary>For a member that is stored as one value, how it lay before it was marked so.</summary>
     public MemberField? Spread { get; }
 
@@ -101,6 +111,9 @@ internal sealed class MemberField
     public bool CanBeEmpty => MayBeNull || Collection is not null;
 
     public bool IsRequired => !MayBeNull && (Member.Required || Member.Parameter is { HasDefaultValue: false });
+
+    /// <summary>What <c>default</c> is for its type.</summary>
+    public object? Zero => Member.Type.IsValueType ? Activator.CreateInstance(Member.Type) : null;
 
     /// <summary>The classes of the objects that it holds.</summary>
     public EntityFamily Family => field ??= EntityFamily.Of(Item);
@@ -116,8 +129,7 @@ internal sealed class MemberField
             return [content];
 
         // An ImmutableArray that was never set cannot be enumerated.
-        bool isUnset = Member.Type.IsValueType && content.Equals(Activator.CreateInstance(Member.Type));
-        return isUnset ? [] : [.. ((IEnumerable)content).Cast<object?>()];
+        return Member.Type.IsValueType && content.Equals(Zero) ? [] : [.. ((IEnumerable)content).Cast<object?>()];
     }
 
     public Value ToValue(object? item)

@@ -25,10 +25,32 @@ internal sealed class KeyedObjects(ObjectWriter writer)
     public Atom Upsert(EntityShape shape, object instance)
     {
         MemberField field = KeyOf(shape) ?? throw NoKey(shape.Class);
-        if (Find(shape, field, shape.KeyIn(instance, field)) is not { } entity)
+        Value key = shape.KeyIn(instance, field);
+        if ((OwnedAs(shape, field, instance, key) ?? Find(shape, field, key)) is { } entity)
+        {
+            _firsts[entity.Uid] = instance;
+            return writer.Over(entity, shape, instance);
+        }
+
+        if (Editor.Graph.Read(slice => KeyedEntities.OwnerOfOne(slice, shape.Type, field.Field, key)) is { } owner)
+            throw new GraphException($"The {shape.Type} with this key belongs to {new Atom(Editor.Graph, owner)}. Update that, or Add this to make one with no owner.");
+        return Make(shape, field, instance);
+    }
+
+    /// <summary>The entity for an object in a member that does not own it. One that is only now linked may be a stub.</summary>
+    /// <param name="parent">What has the member.</param>
+    /// <param name="shape">The object's class, which has a key.</param>
+    /// <param name="instance">The object.</param>
+    /// <param name="linked">What the member already leads to.</param>
+    public Atom InMember(ObjectJob parent, EntityShape shape, object instance, HashSet<Uid> linked)
+    {
+        MemberField field = KeyOf(shape)!;
+        Value key = shape.KeyIn(instance, field);
+        Uid? child = Editor.Graph.Read(slice => KeyedEntities.Owned(slice, parent.Entity.Uid, shape.Type, field.Field, key, linked));
+        if ((child is { } own ? new Atom(Editor.Graph, own, shape.Type) : Find(shape, field, key)) is not { } entity)
             return Make(shape, field, instance);
         if (_firsts.TryAdd(entity.Uid, instance))
-            return writer.Over(entity, shape, instance);
+            return writer.Over(entity, shape, instance, skipsBlanks: !linked.Contains(entity.Uid));
         _repeats.Add((shape, instance, entity));
         return entity;
     }
@@ -59,9 +81,21 @@ internal sealed class KeyedObjects(ObjectWriter writer)
         foreach ((EntityShape shape, object instance, Atom entity) in _repeats)
         {
             object first = _firsts[entity.Uid];
-            if (first.GetType() != shape.Class || Likeness.Sketch(shape, first) != Likeness.Sketch(shape, instance))
+            if (first.GetType() != shape.Class || !(IsStub(shape, instance) || Likeness.Sketch(shape, first) == Likeness.Sketch(shape, instance)))
                 throw new MappingException(shape.Class, null, $"two objects stand for {entity}, and they differ. Use one object for each key.");
         }
+    }
+
+    private bool IsStub(EntityShape shape, object instance) =>
+        Array.TrueForAll(shape.Fields, field => field == KeyOf(shape) || shape.Defaults.IsBlank(field, shape.ItemsIn(instance, field)));
+
+    // The owned child that this very object was read from.
+    private Atom? OwnedAs(EntityShape shape, MemberField field, object instance, Value key)
+    {
+        if (writer.ImageOf(instance) is not { Entity: var known })
+            return null;
+        bool isChild = Editor.Graph.Read(slice => slice.Ownership.OwnerOf(known) is not null && KeyedEntities.Has(slice, known, field.Field, key));
+        return isChild ? new Atom(Editor.Graph, known, shape.Type) : null;
     }
 
     private Atom Make(EntityShape shape, MemberField field, object instance)

@@ -12,7 +12,7 @@ internal sealed class LinkedMembers(ObjectWriter writer)
     {
         foreach (MemberField field in job.Shape.Fields.Where(field => field.HoldsAtoms || field is { HoldsObjects: true, IsOwned: false }))
         {
-            if (job.Baseline is not null && job.Shape.ItemsIn(job.Instance, field) is var kept && writer.IsUntouched(job, field, kept))
+            if (writer.IsUntouched(job, field, out List<object?> kept))
             {
                 SaveEdits(field, kept);
                 continue;
@@ -20,7 +20,8 @@ internal sealed class LinkedMembers(ObjectWriter writer)
 
             List<object?> items = job.ItemsToWrite(field);
             List<Atom?> held = writer.TargetsIn(job, field);
-            List<Atom?> targets = items.ConvertAll(item => item is null ? null : field.HoldsAtoms ? Local((Atom)item) : Recognised(field, item));
+            HashSet<Uid> linked = [.. held.OfType<Atom>().Select(atom => atom.Uid)];
+            List<Atom?> targets = items.ConvertAll(item => item is null ? null : field.HoldsAtoms ? Local((Atom)item) : Recognised(job, field, item, linked));
             if (items.Zip(targets).Any(pair => pair is (not null, null)))
                 ResolveStrangers(job, field, items, targets, held);
             writer.SetTargets(job, field, targets, held);
@@ -39,7 +40,7 @@ internal sealed class LinkedMembers(ObjectWriter writer)
     private Atom Local(Atom atom) =>
         Editor.Graph.SharesDatabaseWith(atom.Graph) ? new Atom(Editor.Graph, atom.Uid) : Editor.Graph.Transact(atom)[0];
 
-    private Atom? Recognised(MemberField field, object item)
+    private Atom? Recognised(ObjectJob job, MemberField field, object item, HashSet<Uid> linked)
     {
         EntityShape shape = field.Family.ShapeOf(item);
         if (writer.Settled(item) is { } settled)
@@ -47,7 +48,7 @@ internal sealed class LinkedMembers(ObjectWriter writer)
 
         MemberField? key = writer.Keyed.KeyOf(shape);
         if (writer.ImageOf(item) is not { } image || Editor.Graph.Find(image.Entity, allowTombstone: true) is not { } known)
-            return key is null ? null : writer.Keyed.Upsert(shape, item);
+            return key is null ? null : writer.Keyed.InMember(job, shape, item, linked);
 
         // One that was removed is not quietly put back, but its key may since have been used again.
         if (key is not null && !known.IsAlive && writer.Keyed.Find(shape, key, shape.KeyIn(item, key)) is { } successor)
@@ -68,7 +69,11 @@ internal sealed class LinkedMembers(ObjectWriter writer)
     private Atom Resolve(ObjectJob job, MemberField field, object item, Atom? counterpart)
     {
         EntityShape shape = field.Family.ShapeOf(item);
-        if (counterpart is not null && writer.Stored.Holds(counterpart.Uid, shape, item, writer.EntityOf))
+
+        // Another version of the program may have made the member's children its own.
+        bool isOwned = counterpart is not null && Editor.Graph.Read(slice => slice.Ownership.OwnerOf(counterpart.Uid)) == job.Entity.Uid
+            && !Array.Exists(job.Shape.Fields, other => other.IsOwned && other.Family.Find(shape.Type) is not null);
+        if (counterpart is not null && (isOwned || writer.Stored.Holds(counterpart.Uid, shape, item, writer.EntityOf)))
             return writer.Over(counterpart, shape, item);
 
         // Others may refer to the entity that was copied, so it stays as it is.

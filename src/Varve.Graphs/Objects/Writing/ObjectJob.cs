@@ -20,6 +20,9 @@ internal sealed class ObjectJob(object instance, EntityShape shape, Atom entity)
     /// <summary>Whether the baseline is what this very object held when it was read, which the graph may have moved on from.</summary>
     public bool MayBeStale { get; init; }
 
+    /// <summary>Whether a member that was given no value of its own is left as it is stored.</summary>
+    public bool SkipsBlanks { get; init; }
+
     public bool HasDefault(MemberField field) => Shape.Defaults.IsFilled(field, Instance, ref _likeness);
 
     /// <summary>What a member holds, refusing now what could not be read back.</summary>

@@ -19,7 +19,7 @@ internal sealed class ObjectWriter
     {
         Editor = editor;
         SavesKnown = savesKnown;
-        Stored = new StoredObjects(editor.Graph, handed);
+        Stored = new StoredObjects(editor, handed);
         Keyed = new KeyedObjects(this);
         _known = KnownObjects.Of(editor.Graph);
         _values = new ValueMembers(editor);
@@ -50,12 +50,12 @@ internal sealed class ObjectWriter
         Run(entity.Graph, handed, savesKnown: true, writer => writer.Over(new Atom(writer.Editor.Graph, entity.Uid, entity.Type), family.ShapeOf(instance), instance));
 
     /// <summary>Has an object written over an entity as that now is.</summary>
-    public Atom Over(Atom entity, EntityShape shape, object instance)
+    public Atom Over(Atom entity, EntityShape shape, object instance, bool skipsBlanks = false)
     {
         if (entity.Type != shape.Type)
             throw new MappingException(shape.Class, null, $"{entity} cannot become an {shape.Type}. Remove it, and add the new object.");
         Editor.RequireAlive(entity);
-        return Queue(new ObjectJob(instance, shape, entity) { Baseline = Stored.BaselineOf(entity.Uid, shape) });
+        return Queue(new ObjectJob(instance, shape, entity) { Baseline = Stored.BaselineOf(entity.Uid, shape), SkipsBlanks = skipsBlanks });
     }
 
     /// <summary>Has whatever was done to an object since it was read written to its entity.</summary>
@@ -68,7 +68,7 @@ internal sealed class ObjectWriter
     /// <summary>Has an object written to an entity that was just made, perhaps as a copy of another.</summary>
     public Atom Into(Atom made, EntityShape shape, object instance, Uid? original = null)
     {
-        Atom? source = original is { } uid ? Stored.LastState(uid, Editor) : null;
+        Atom? source = original is { } uid ? Stored.LastState(uid) : null;
         if (source is not null)
             new EntityCopier(Editor).CopyUnseen(source, made, shape);
         return Queue(new ObjectJob(instance, shape, made) { IsNew = source is null });
@@ -88,8 +88,13 @@ internal sealed class ObjectWriter
     public Uid? EntityOf(object instance) => Settled(instance)?.Uid ?? ImageOf(instance)?.Entity;
 
     /// <summary>Whether an object's author left a member as it was, though perhaps not the objects in it.</summary>
-    public bool IsUntouched(ObjectJob job, MemberField field, List<object?> items) =>
-        job.Baseline is { } baseline && job.Shape.Within(field, () => baseline.Holds(field, items, EntityOf));
+    public bool IsUntouched(ObjectJob job, MemberField field, out List<object?> items)
+    {
+        List<object?> held = items = job.Baseline is null && !job.SkipsBlanks ? [] : job.Shape.ItemsIn(job.Instance, field);
+        if (job.SkipsBlanks && job.Shape.Defaults.IsBlank(field, held))
+            return true;
+        return job.Baseline is { } baseline && job.Shape.Within(field, () => baseline.Holds(field, held, EntityOf));
+    }
 
     /// <summary>Makes a field lead to these atoms, with a null for each null item, unless it reads so already.</summary>
     public void SetTargets(ObjectJob job, MemberField field, List<Atom?> targets, List<Atom?> held)
@@ -155,7 +160,7 @@ internal sealed class ObjectWriter
     {
         foreach (MemberField field in job.Shape.Fields)
         {
-            if (field.HoldsObjects || field.HoldsAtoms || (job.Baseline is not null && IsUntouched(job, field, job.Shape.ItemsIn(job.Instance, field))))
+            if (field.HoldsObjects || field.HoldsAtoms || IsUntouched(job, field, out _))
                 continue;
 
             List<object?> items = job.ItemsToWrite(field);

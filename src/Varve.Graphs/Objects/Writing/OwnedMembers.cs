@@ -59,10 +59,7 @@ internal sealed class OwnedMembers(ObjectWriter writer)
     // A member with the very objects that it had needs no look at its field.
     private bool SavesInPlace(ObjectJob job, MemberField field, OwnedChildren children)
     {
-        if (job.Baseline is null)
-            return false;
-        List<object?> items = job.Shape.ItemsIn(job.Instance, field);
-        if (!writer.IsUntouched(job, field, items))
+        if (!writer.IsUntouched(job, field, out List<object?> items))
             return false;
 
         List<(object Item, Image Image)> known = [.. from item in items.OfType<object>() let image = writer.ImageOf(item) where image is not null select (item, image)];

@@ -1,14 +1,14 @@
 namespace Varve.Graphs;
 
 /// <summary>The objects that the graph held when a write began, read only as they are needed.</summary>
-/// <param name="graph">The present, inside the transaction.</param>
+/// <param name="editor">That of the write.</param>
 /// <param name="handed">What read the objects that an update's function was given, which it may since have changed.</param>
-internal sealed class StoredObjects(Graph graph, ObjectReader? handed)
+internal sealed class StoredObjects(Editor editor, ObjectReader? handed)
 {
-    private readonly Graph _still = graph.Pinned();
+    private readonly Graph _still = editor.Graph.At(editor.Transaction.View);
     private readonly Dictionary<object, object> _proven = new(ReferenceEqualityComparer.Instance);
 
-    private ObjectReader Reader => field ??= new ObjectReader(_still, graph);
+    private ObjectReader Reader => field ??= new ObjectReader(_still, editor.Graph);
 
     /// <summary>Null if it cannot be read.</summary>
     public Image? BaselineOf(Uid entity, EntityShape shape) => (handed?.Find(entity, shape) ?? Read(entity, shape))?.Image;
@@ -26,15 +26,15 @@ internal sealed class StoredObjects(Graph graph, ObjectReader? handed)
         handed?.Find(entity, shape) is { } original && Likeness.IsCopy(shape, instance, original.Instance);
 
     /// <summary>An entity as the write found it, or as it last was if it had ended; null if it never began.</summary>
-    public Atom? LastState(Uid entity, Editor editor)
+    public Atom? LastState(Uid entity)
     {
         if (_still.Find(entity) is { } alive)
             return alive;
 
         Terminated? end = new Atom(_still, entity).History().OfType<Terminated>().LastOrDefault(ended => ended.Target.Uid == entity);
         Graph before = end?.Commit is { } commit
-            ? graph.At(commit.Before)
-            : graph.At(Storage.View.AtCommit(editor.Transaction.Before.Commits, editor.Transaction.Timestamp));
+            ? editor.Graph.At(commit.Before)
+            : editor.Graph.At(Storage.View.AtCommit(editor.Transaction.Before.Commits, editor.Transaction.Timestamp));
         return before.Find(entity);
     }
 

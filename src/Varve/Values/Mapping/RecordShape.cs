@@ -74,10 +74,9 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
     public static string? StateBesideItems(Type collection) => Lineage(collection).Where(owner => !IsLibrary(owner)).SelectMany(Readable)
         .FirstOrDefault(member => member.Set is not null && member.Name is not (nameof(ICollection<>.Count) or nameof(ICollection<>.IsReadOnly)))?.Name;
 
-    /// <summary>The name of a field or property that has an attribute, for a class in which no stored member has it.</summary>
-    public static string? MarkedButNotStored<T>(Type type)
-        where T : Attribute =>
-        Lineage(type).SelectMany(owner => owner.GetMembers(Own)).FirstOrDefault(member => member.IsDefined(typeof(T)))?.Name;
+    /// <summary>The fields and properties, stored or not, that have any of some attributes.</summary>
+    public static IEnumerable<string> NamesMarked(Type type, params Type[] attributes) =>
+        Lineage(type).SelectMany(owner => owner.GetMembers(Own)).Where(member => attributes.Any(member.IsDefined)).Select(member => member.Name);
 
     public static IEnumerable<Type> Lineage(Type type)
     {

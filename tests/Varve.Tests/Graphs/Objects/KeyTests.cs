@@ -93,6 +93,19 @@ public sealed class KeyTests : TwoReplicas
     }
 
     [Fact]
+    public void A_stub_links_its_entity_and_blanks_nothing()
+    {
+        A.Graph.Add(new Client { Id = 1, Name = "Ana", Level = 3, Tags = ["old"] });
+        Entity<Sale> sale = A.Graph.Add(new Sale(new Client { Id = 1 }));
+        A.Graph.Add(new Sale(new Client { Id = 1, Name = "Ana Li" }));
+        Client read = sale.Read().Client;
+        Assert.Equal(("Ana Li", 3, "old"), (read.Name, read.Level, read.Tags.Single()));
+
+        A.Graph.Remove<Client>(1);
+        Assert.Contains("was removed", Assert.Throws<MappingException>(sale.Read).Message);
+    }
+
+    [Fact]
     public void What_can_be_no_key_is_refused_by_name()
     {
         Assert.Equal("Login", Assert.Throws<MappingException>(() => A.Graph.Add(new Person(null!, "x"))).Member);
@@ -158,6 +171,20 @@ public sealed class KeyTests : TwoReplicas
     private sealed record Unmarked(string Login, string Name);
 
     private sealed record Team(Person[] Members, Person Lead);
+
+    private sealed record Sale(Client Client);
+
+    private sealed record Client
+    {
+        [EntityKey]
+        public int Id { get; set; }
+
+        public string Name { get; set; } = "";
+
+        public int Level { get; set; }
+
+        public List<string> Tags { get; set; } = [];
+    }
 
     private sealed record Counter([EntityKey] long Number);
 

@@ -148,6 +148,28 @@ public sealed class OwnedTests : TwoReplicas
         Assert.Equal("Words", Assert.Throws<MappingException>(() => A.Graph.Add(new Mistaken([]))).Member);
     }
 
+    [Fact]
+    public void A_program_without_the_mark_updates_owned_children_in_place()
+    {
+        Array.ForEach(["work", "home"], name => A.Graph.Add(new Board(name, [new(1, name)], [])));
+        foreach (Entity<LooseBoard> board in A.Graph.Objects<LooseBoard>().Entities)
+            board.Update(b => b with { Open = [b.Open[0] with { Title = b.Open[0].Title + "!" }] });
+        Assert.Equal(["home!", "work!"], A.Graph.Objects<Card>().Select(card => card.Title).Order());
+
+        var order = new Entity<Loose>(A.Graph.Add(Sample));
+        Assert.Equal(1, ChangesBy(A, () => order.Update(o => o with { Lines = [o.Lines[0] with { Qty = 3 }, o.Lines[1]] })));
+    }
+
+    [Fact]
+    public void Upserting_an_owned_child_updates_it_or_is_refused_and_never_doubles_it()
+    {
+        Card card = A.Graph.Add(new Board("work", [new(1, "one")], [])).Read().Open[0];
+        Assert.Equal(A.Graph.EntityOf(card), A.Graph.Upsert(card));
+        Assert.Contains("belongs to ET.Board", Assert.Throws<GraphException>(() => A.Graph.Upsert(card with { Title = "copy" })).Message);
+        Assert.Equal(1, A.Graph.Count(ET["Card"]));
+        Assert.Equal("Lines", Assert.Throws<MappingException>(() => A.Graph.Add(new Hidden("x"))).Member);
+    }
+
     private static void Edit(Database db, Func<Order, Order> change) => db.Graph.Find<Order>(1)!.Update(change);
 
     private static string Lines(Database db) =>
@@ -172,6 +194,17 @@ public sealed class OwnedTests : TwoReplicas
     private sealed record Card([EntityKey] int Number, string Title);
 
     private sealed record Board([EntityKey] string Name, [Owned] Card[] Open, [Owned] Card[] Done);
+
+    [EntityName("Board")]
+    private sealed record LooseBoard([EntityKey] string Name, Card[] Open);
+
+    private sealed record Hidden(string Name)
+    {
+        private readonly List<Line> _items = [];
+
+        [Owned]
+        public IReadOnlyList<Line> Lines => _items;
+    }
 
     private sealed record Basket(Line Favourite, [Owned] Line[] Lines);
 
