@@ -134,10 +134,7 @@ internal sealed class FieldEditor(Editor editor)
     private Atom Relate(Atom owner, RelationType field, Member member, bool listed, bool isFirstContent, HashSet<Uid> taken)
     {
         Atom target = member.Atom ?? AddAttribute(owner, field, member.Literal, isFirstContent);
-        bool isShared = isFirstContent
-            || (Origin.IsDerived(target.Uid) && Graph.Read(slice => slice.Ownership.OwnerOf(target.Uid) == owner.Uid
-                && !slice.Relations(target.Uid, field, outgoing: false).Exists(link => link.Source == owner.Uid)));
-        if (!isShared)
+        if (!isFirstContent && !IsPlacingChild(owner, field, target))
             return editor.Relate(owner, field, target, listed);
 
         Muid identity = Enumerable.Range(0, int.MaxValue)
@@ -145,6 +142,12 @@ internal sealed class FieldEditor(Editor editor)
             .First(candidate => taken.Add(new Uid(candidate)));
         return editor.Relate(owner, field, target, listed, identity);
     }
+
+    // Whether an owner is giving a field a child that others may have, or may be making, too.
+    private bool IsPlacingChild(Atom owner, RelationType field, Atom target) =>
+        Graph.Read(slice => slice.Ownership.OwnerOf(target.Uid) == owner.Uid
+            && !slice.Relations(target.Uid, field, outgoing: false).Exists(link => link.Source == owner.Uid))
+        && (Origin.IsDerived(target.Uid) || target.Uid.Start.Timestamp != editor.Transaction.Timestamp);
 
     private Atom AddAttribute(Atom owner, RelationType field, Value value, bool isFirstContent)
     {

@@ -30,9 +30,6 @@ internal static class KeyedEntities
         ? Holders(slice, type, field, key).Select(slice.Ownership.OwnerOf).FirstOrDefault(owner => owner is not null)
         : null;
 
-    public static bool Has(Slice slice, Uid entity, RelationType field, Value key) =>
-        slice.IsAlive(entity) && slice.Entry(field.Field, new Subject(entity.Start)) is { } held && FormsOf(key).Contains(held);
-
     /// <summary>Whether an entity's address was derived from this value of this field.</summary>
     public static bool IsKeyOf(Slice slice, Uid entity, EntityType type, RelationType field, Value value)
     {

@@ -8,8 +8,8 @@ internal static class Alignment
 {
     public const int None = -1;
 
-    // The exact searches take the square of these.
-    private const int MostEdits = 1024, MostCompared = 256;
+    // The exact search takes the square of this.
+    private const int MostEdits = 1024;
 
     /// <summary>The items that stayed: as many as are in the same order in both.</summary>
     public static int[] Stayed<T>(IReadOnlyList<T> before, IReadOnlyList<T> after)
@@ -38,33 +38,31 @@ internal static class Alignment
     public static int[] Kept<T>(IReadOnlyList<T> before, IReadOnlyList<T> after)
         where T : notnull => WithMoved(before, after, Stayed(before, after));
 
-    /// <summary>
-    /// Adds the items that were edited. Between two that stayed, as many new ones as went are taken to be those, unless
-    /// their contents say otherwise. Where the numbers differ, only those at least half alike are.
-    /// </summary>
-    /// <param name="sources">The items that were kept. It is filled in.</param>
-    /// <param name="beforeCount">The length of the earlier list.</param>
-    /// <param name="likeness">From 0 to 1, of an earlier item and a later; negative if the one cannot become the other.</param>
-    public static void AddEdited(int[] sources, int beforeCount, Func<int, int, double> likeness)
+    /// <summary>Keeps only the most sources that are in order.</summary>
+    public static int[] LongestRise(int[] sources)
     {
-        HashSet<int> taken = [.. sources];
-        int[] stayed = LongestRise(sources);
-        (int beforeStart, int afterStart) = (0, 0);
-        for (int at = 0; at <= sources.Length; at++)
+        (List<int> tops, List<int> topPlaces) = ([], []);
+        int[] previous = new int[sources.Length];
+        for (int at = 0; at < sources.Length; at++)
         {
-            if (at < sources.Length && stayed[at] == None)
+            if (sources[at] == None)
                 continue;
-
-            int beforeEnd = at < sources.Length ? stayed[at] : beforeCount;
-            if (at > afterStart && beforeEnd > beforeStart)
+            int length = ~tops.BinarySearch(sources[at]);
+            previous[at] = length == 0 ? None : topPlaces[length - 1];
+            if (length == tops.Count)
             {
-                int[] gone = [.. Enumerable.Range(beforeStart, beforeEnd - beforeStart).Where(index => !taken.Contains(index))];
-                int[] come = [.. Enumerable.Range(afterStart, at - afterStart).Where(index => sources[index] == None)];
-                PairUp(gone, come, likeness, sources);
+                tops.Add(0);
+                topPlaces.Add(0);
             }
 
-            (beforeStart, afterStart) = (beforeEnd + 1, at + 1);
+            tops[length] = sources[at];
+            topPlaces[length] = at;
         }
+
+        int[] rising = [.. sources.Select(_ => None)];
+        for (int at = topPlaces.LastOrDefault(None); at != None; at = previous[at])
+            rising[at] = sources[at];
+        return rising;
     }
 
     private static int[] WithMoved<T>(IReadOnlyList<T> before, IReadOnlyList<T> after, int[] sources)
@@ -127,70 +125,6 @@ internal static class Alignment
             }
 
             return sources;
-        }
-    }
-
-    // Keeps only the most sources that are in order.
-    private static int[] LongestRise(int[] sources)
-    {
-        (List<int> tops, List<int> topPlaces) = ([], []);
-        int[] previous = new int[sources.Length];
-        for (int at = 0; at < sources.Length; at++)
-        {
-            if (sources[at] == None)
-                continue;
-            int length = ~tops.BinarySearch(sources[at]);
-            previous[at] = length == 0 ? None : topPlaces[length - 1];
-            if (length == tops.Count)
-            {
-                tops.Add(0);
-                topPlaces.Add(0);
-            }
-
-            tops[length] = sources[at];
-            topPlaces[length] = at;
-        }
-
-        int[] rising = [.. sources.Select(_ => None)];
-        for (int at = topPlaces.LastOrDefault(None); at != None; at = previous[at])
-            rising[at] = sources[at];
-        return rising;
-    }
-
-    // The pairs, in order, that are most alike in all.
-    private static void PairUp(int[] gone, int[] come, Func<int, int, double> likeness, int[] sources)
-    {
-        const double Half = 0.5, InPlace = 0.01;
-        if ((long)gone.Length * come.Length > MostCompared * MostCompared)
-        {
-            foreach ((int old, int made) in gone.Zip(come).Where((_, at) => Worth(at, at) > 0))
-                sources[made] = old;
-            return;
-        }
-
-        double[,] best = new double[gone.Length + 1, come.Length + 1];
-        for (int i = gone.Length - 1; i >= 0; i--)
-        {
-            for (int j = come.Length - 1; j >= 0; j--)
-                best[i, j] = Math.Max(Worth(i, j) + best[i + 1, j + 1], Math.Max(best[i + 1, j], best[i, j + 1]));
-        }
-
-        for (int i = 0, j = 0; i < gone.Length && j < come.Length;)
-        {
-            if (Worth(i, j) > 0 && best[i, j] <= Worth(i, j) + best[i + 1, j + 1])
-                sources[come[j++]] = gone[i++];
-            else if (best[i + 1, j] >= best[i, j + 1])
-                i++;
-            else
-                j++;
-        }
-
-        double Worth(int i, int j)
-        {
-            double alike = likeness(gone[i], come[j]);
-            if (alike >= 0 && i == j && gone.Length == come.Length)
-                return alike + InPlace;
-            return alike >= Half ? alike : 0;
         }
     }
 }

@@ -156,28 +156,42 @@ internal sealed class ObjectReader(Graph still, Graph home)
 
     private List<object?> Items(Uid entity, EntityShape shape, MemberField field) => shape.Within(field, () =>
     {
-        var atom = new Atom(still, entity, shape.Type) { IsKnownVertex = true };
-        if (field.Spread is { } spread && !IsOneValue(entity, field) && Items(entity, shape, spread) is [_, ..] parts)
-            return [Content(entity, shape, spread, parts)];
-        if (field.HoldsObjects || field.HoldsAtoms)
-            return Targets(atom, field);
+        if (field.Spread is not { } spread)
+            return Parts(entity, shape, field);
 
-        IReadOnlyList<Value> values = atom.Values(field.Field);
-        if (values is [{ Kind: ValueKind.List } whole] && field.Collection is not null && field.AsRead(whole) is null)
-            values = whole.Items;
-        return [.. (field.Collection is null && values.Count > 1 ? values.Distinct() : values).Select(field.FromValue)];
+        List<Link> links = Known(entity, shape).Links(field.Field, outgoing: true);
+        if (links.TrueForAll(link => link.IsField) || (spread.Collection is null && links[0].IsField))
+            return links.Count == 0 ? [] : [field.FromValue(SingleValue(links[0]))];
+        return [Content(entity, shape, spread, Parts(entity, shape, spread))];
     });
 
-    private bool IsOneValue(Uid entity, MemberField field) => still.Read(slice => slice.Has(field.Field.Field, new Subject(entity.Start)));
-
-    // Replicas that each set one reference leave two relations, and the later stands, as it does for a value.
-    private List<object?> Targets(Atom atom, MemberField field)
+    // Programs that differ on [OneValue] can leave a field both forms. It then has the one value's items, and the rest.
+    private List<object?> Parts(Uid entity, EntityShape shape, MemberField field)
     {
-        List<Link> links = atom.Links(field.Field, outgoing: true);
-        if (field.HoldsObjects && links is [{ IsField: true }] && atom[field.Field] is { Kind: ValueKind.List or ValueKind.Document } whole)
-            return field.ItemsOf(Converters.For(field.Member.Type).Read(whole));
+        if (!field.HoldsObjects && !field.HoldsAtoms)
+        {
+            IReadOnlyList<Value> values = Known(entity, shape).Values(field.Field);
+            if (values is [var first, ..] && field.IsWhole(first) && HasSingleValue(entity, field))
+                values = [.. first.Items, .. values.Skip(1).Except(first.Items)];
+            return [.. (field.Collection is null && values.Count > 1 ? values.Distinct() : values).Select(field.FromValue)];
+        }
+
+        List<Link> links = Known(entity, shape).Links(field.Field, outgoing: true);
+        if (links is [{ IsField: true } lone, ..] && field.IsWhole(SingleValue(lone)))
+        {
+            IEnumerable<object?> rest = field.Collection is null ? [] : links.Skip(1).Select(link => Target(field, link.Target));
+            return [.. field.ItemsOf(field.Whole.FromValue(SingleValue(lone))), .. rest];
+        }
+
+        // Replicas that each set one reference leave two relations, and the later stands, as it does for a value.
         return [.. links.TakeLast(field.Collection is null ? 1 : int.MaxValue).Select(link => Target(field, link.Target))];
     }
+
+    private Atom Known(Uid entity, EntityShape shape) => new(still, entity, shape.Type) { IsKnownVertex = true };
+
+    private bool HasSingleValue(Uid entity, MemberField field) => still.Read(slice => slice.Has(field.Field.Field, new Subject(entity.Start)));
+
+    private Value SingleValue(Link field) => still.Read(slice => slice.ValueOf(field.Target)).GetValueOrDefault();
 
     private object? Target(MemberField field, Uid uid)
     {

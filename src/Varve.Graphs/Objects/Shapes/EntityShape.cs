@@ -18,6 +18,7 @@ internal sealed class EntityShape
         Parameters = Constructor.GetParameters();
         Fields = [.. members.Select((member, index) => new MemberField(type, member, index))];
         Key = Array.Find(Fields, field => field.IsKey);
+        IsFixed = Array.TrueForAll(Fields, field => field.IsFixed);
         Defaults = new MemberDefaults(this);
 
         if (Fields.CountBy(field => field.Field).FirstOrDefault(field => field.Value > 1).Key is { } repeated)
@@ -39,6 +40,9 @@ internal sealed class EntityShape
 
     /// <summary>The member marked as its key, if one is.</summary>
     public MemberField? Key { get; }
+
+    /// <summary>Whether nothing can change one of its objects.</summary>
+    public bool IsFixed { get; }
 
     public ConstructorInfo Constructor { get; }
 

@@ -20,7 +20,9 @@ internal sealed class MemberDefaults(EntityShape shape)
 
         List<object?> values = [.. _samples.Value.OfType<object>().Select(field.Member.Get)];
         value = values.FirstOrDefault();
-        return values.Count > 0 && (shape.Parameters.Length == 0 || values.TrueForAll(each => each is null));
+        if (shape.Parameters.Length == 0 || value is null)
+            return values.Count > 0 && (value is not null || values.TrueForAll(each => each is null));
+        return field is { MayBeNull: true, HoldsImmutables: true } && values is [var first, var second] && Equals(first, second);
     }
 
     /// <summary>Whether a member has only what it has in an object that nothing was put in.</summary>

@@ -23,7 +23,7 @@ internal sealed class MemberField
     private static readonly Type[] Immutable =
         [.. KeyTypes, typeof(decimal), typeof(DateTime), typeof(DateTimeOffset), typeof(DateOnly), typeof(TimeOnly), typeof(TimeSpan), typeof(Value)];
 
-    private readonly Type _plainItem;
+    private readonly Type _owner, _plainItem;
 
     public MemberField(Type owner, RecordMember member, int index)
         : this(owner, member, index, member.Marked<OneValueAttribute>() is not null)
@@ -40,6 +40,7 @@ internal sealed class MemberField
 
     private MemberField(Type owner, RecordMember member, int index, bool isOneValue)
     {
+        _owner = owner;
         Member = member;
         Index = index;
         Field = member is { FormerName: null, ChosenName: { } chosen } ? chosen : JsonNamingPolicy.CamelCase.ConvertName(member.StoredName);
@@ -49,8 +50,7 @@ internal sealed class MemberField
         Item = Collection?.ItemType ?? member.Type;
         _plainItem = Nullable.GetUnderlyingType(Item) ?? Item;
         Converter = Converters.For(Item);
-        IsSet = Collection is not null
-            && member.Type.GetInterfaces().Append(member.Type).Any(face => face.Name == typeof(ISet<>).Name || face.Name == typeof(IReadOnlySet<>).Name);
+        IsSet = Collection?.IsSet == true;
         HoldsAtoms = Item.IsAssignableTo(typeof(Atom));
         HoldsObjects = !isOneValue && EntityShape.IsEntity(Item);
         HoldsImmutables = _plainItem.IsPrimitive || _plainItem.IsEnum || Immutable.Contains(_plainItem);
@@ -104,6 +104,9 @@ internal sealed class MemberField
     /// <summary>For a member that is stored as one value, how it lay before it was marked so.</summary>
     public MemberField? Spread { get; }
 
+    /// <summary>How a collection or an object lies where another program has stored it as one value.</summary>
+    public MemberField Whole => field ??= new MemberField(_owner, Member, Index, isOneValue: true);
+
     public bool MayBeNull { get; }
 
     public bool CanBeKey => KeyTypes.Contains(Member.Type);
@@ -131,6 +134,11 @@ internal sealed class MemberField
         // An ImmutableArray that was never set cannot be enumerated.
         return Member.Type.IsValueType && content.Equals(Zero) ? [] : [.. ((IEnumerable)content).Cast<object?>()];
     }
+
+    /// <summary>Whether a field's single value is all of a collection or an object, and not one item.</summary>
+    public bool IsWhole(Value stored) => Collection is null
+        ? HoldsObjects && stored.Kind == ValueKind.Document
+        : stored.Kind == ValueKind.List && !HoldsAtoms && (HoldsObjects || stored.Items.Count == 0 || AsRead(stored) is null);
 
     public Value ToValue(object? item)
     {

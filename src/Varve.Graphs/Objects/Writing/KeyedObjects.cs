@@ -26,7 +26,7 @@ internal sealed class KeyedObjects(ObjectWriter writer)
     {
         MemberField field = KeyOf(shape) ?? throw NoKey(shape.Class);
         Value key = shape.KeyIn(instance, field);
-        if ((OwnedAs(shape, field, instance, key) ?? Find(shape, field, key)) is { } entity)
+        if ((KnownAs(shape, field, instance) ?? Find(shape, field, key)) is { } entity)
         {
             _firsts[entity.Uid] = instance;
             return writer.Over(entity, shape, instance);
@@ -89,13 +89,14 @@ internal sealed class KeyedObjects(ObjectWriter writer)
     private bool IsStub(EntityShape shape, object instance) =>
         Array.TrueForAll(shape.Fields, field => field == KeyOf(shape) || shape.Defaults.IsBlank(field, shape.ItemsIn(instance, field)));
 
-    // The owned child that this very object was read from.
-    private Atom? OwnedAs(EntityShape shape, MemberField field, object instance, Value key)
+    // What this very object was read from, if its key cannot find that: an owned child, or an entity that has no key yet.
+    private Atom? KnownAs(EntityShape shape, MemberField field, object instance)
     {
         if (writer.ImageOf(instance) is not { Entity: var known })
             return null;
-        bool isChild = Editor.Graph.Read(slice => slice.Ownership.OwnerOf(known) is not null && KeyedEntities.Has(slice, known, field.Field, key));
-        return isChild ? new Atom(Editor.Graph, known, shape.Type) : null;
+        bool isBeyondKey = Editor.Graph.Read(slice => slice.IsAlive(known)
+            && (slice.Relations(known, field.Field, outgoing: true).Count == 0 || slice.Ownership.OwnerOf(known) is not null));
+        return isBeyondKey ? new Atom(Editor.Graph, known, shape.Type) : null;
     }
 
     private Atom Make(EntityShape shape, MemberField field, object instance)

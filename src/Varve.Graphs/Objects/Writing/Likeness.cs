@@ -5,7 +5,7 @@ internal static class Likeness
 {
     private const int Sketched = 3, MostExact = 8;
 
-    /// <summary>A document of an object's members, and of its children's a few levels down. Equal objects have equal sketches.</summary>
+    /// <summary>A list of an object's type and a hash of each member, with its children a few levels down. Equal objects have equal sketches.</summary>
     public static Value Sketch(EntityShape shape, object instance, int depth = Sketched) => Describe(shape, instance, (field, child) =>
     {
         EntityShape childShape = field.Family.ShapeOf(child);
@@ -22,14 +22,9 @@ internal static class Likeness
         : Describe(family.ShapeOf(instance), instance, (field, child) =>
             entityOf(child) is { } entity ? entity.ToString() : Exact(field.Family, child, entityOf, depth - 1));
 
-    /// <summary>The share of members in which two sketches agree; negative if they are of different classes.</summary>
-    public static double Between(Value first, Value second)
-    {
-        (IReadOnlyList<Value> left, IReadOnlyList<Value> right) = (first.Items, second.Items);
-        if (left[0] != right[0])
-            return -1;
-        return (double)left.Zip(right).Skip(1).Count(pair => pair.First == pair.Second) / Math.Max(1, left.Count - 1);
-    }
+    public static ItemTraits TraitsOf(EntityShape shape, Value sketch) => new(
+        sketch[0],
+        [.. shape.Fields.Select(field => ((Key)field.Index, sketch[field.Index + 1], ItemTraits.WeightOf(IsName(field))))]);
 
     /// <summary>
     /// Whether an object was made from another by <c>with</c>. A read makes new strings and objects, so one that both
@@ -39,7 +34,7 @@ internal static class Likeness
     {
         MemberField[] references = Array.FindAll(shape.Fields, field => !field.Member.Type.IsValueType);
         if (references.Length == 0)
-            return Between(Sketch(shape, copy), Sketch(shape, original)) >= 0.5;
+            return TraitsOf(shape, Sketch(shape, original)).LikenessTo(TraitsOf(shape, Sketch(shape, copy))) >= 0.5;
         return references.Any(field =>
             field.Member.Get(copy) is { } held and not "" && !field.IsEmpty(held) && ReferenceEquals(held, field.Member.Get(original)));
     }
@@ -80,6 +75,9 @@ internal static class Likeness
             proven[each] = equal;
         return true;
     }
+
+    private static bool IsName(MemberField field) =>
+        field.Collection is null && (field.Item == typeof(string) || field.Item == typeof(Guid) || field.HoldsAtoms || field is { HoldsObjects: true, IsOwned: false });
 
     private static IEnumerable<object> Children(EntityShape shape, object instance, MemberField field)
     {

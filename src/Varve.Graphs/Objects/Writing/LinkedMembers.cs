@@ -12,28 +12,36 @@ internal sealed class LinkedMembers(ObjectWriter writer)
     {
         foreach (MemberField field in job.Shape.Fields.Where(field => field.HoldsAtoms || field is { HoldsObjects: true, IsOwned: false }))
         {
-            if (writer.IsUntouched(job, field, out List<object?> kept))
-            {
+            if (writer.Changes.IsUntouched(job, field, out List<object?> kept))
                 SaveEdits(field, kept);
-                continue;
-            }
-
-            List<object?> items = job.ItemsToWrite(field);
-            List<Atom?> held = writer.TargetsIn(job, field);
-            HashSet<Uid> linked = [.. held.OfType<Atom>().Select(atom => atom.Uid)];
-            List<Atom?> targets = items.ConvertAll(item => item is null ? null : field.HoldsAtoms ? Local((Atom)item) : Recognised(job, field, item, linked));
-            if (items.Zip(targets).Any(pair => pair is (not null, null)))
-                ResolveStrangers(job, field, items, targets, held);
-            writer.SetTargets(job, field, targets, held);
+            else if (!writer.WroteAsOneValue(job, field))
+                Write(job, field);
         }
+    }
+
+    public void Write(ObjectJob job, MemberField field)
+    {
+        List<object?> items = writer.Changes.ItemsToWrite(job, field);
+        List<Atom?> held = writer.TargetsIn(job, field);
+        HashSet<Uid> linked = [.. held.OfType<Atom>().Select(atom => atom.Uid)];
+        List<Atom?> targets = items.ConvertAll(item => item switch
+        {
+            null => null,
+            Atom atom => Local(atom),
+            _ => Recognised(job, field, item, linked),
+        });
+        if (items.Zip(targets).Any(pair => pair is (not null, null)))
+            ResolveStrangers(job, field, items, targets, held);
+        writer.SetTargets(job, field, targets, held);
     }
 
     private void SaveEdits(MemberField field, List<object?> items)
     {
         foreach (object item in field.HoldsObjects ? items.OfType<object>() : [])
         {
-            if (writer.Settled(item) is null && writer.ImageOf(item) is { } image)
-                writer.Since(image, field.Family.ShapeOf(item), item);
+            EntityShape shape = field.Family.ShapeOf(item);
+            if (!shape.IsFixed && writer.Settled(item) is null && writer.ImageOf(item) is { } image)
+                writer.Since(image, image.Entity, shape, item);
         }
     }
 
@@ -46,6 +54,9 @@ internal sealed class LinkedMembers(ObjectWriter writer)
         if (writer.Settled(item) is { } settled)
             return settled;
 
+        if (writer.ImageOf(item) is { } held && linked.Contains(held.Entity))
+            return writer.Since(held, held.Entity, shape, item);
+
         MemberField? key = writer.Keyed.KeyOf(shape);
         if (writer.ImageOf(item) is not { } image || Editor.Graph.Find(image.Entity, allowTombstone: true) is not { } known)
             return key is null ? null : writer.Keyed.InMember(job, shape, item, linked);
@@ -53,7 +64,7 @@ internal sealed class LinkedMembers(ObjectWriter writer)
         // One that was removed is not quietly put back, but its key may since have been used again.
         if (key is not null && !known.IsAlive && writer.Keyed.Find(shape, key, shape.KeyIn(item, key)) is { } successor)
             return successor;
-        return writer.Since(image, shape, item);
+        return writer.Since(image, image.Entity, shape, item);
     }
 
     private void ResolveStrangers(ObjectJob job, MemberField field, List<object?> items, List<Atom?> targets, List<Atom?> held)

@@ -23,15 +23,8 @@ internal sealed class ObjectJob(object instance, EntityShape shape, Atom entity)
     /// <summary>Whether a member that was given no value of its own is left as it is stored.</summary>
     public bool SkipsBlanks { get; init; }
 
-    public bool HasDefault(MemberField field) => Shape.Defaults.IsFilled(field, Instance, ref _likeness);
+    /// <summary>Whether any member has been found to differ from the baseline.</summary>
+    public bool WasTouched { get; set; }
 
-    /// <summary>What a member holds, refusing now what could not be read back.</summary>
-    public List<object?> ItemsToWrite(MemberField field) => Shape.Within(field, () =>
-    {
-        List<object?> items = field.ItemsOf(field.Member.Get(Instance));
-        if (items.Count == 0 && field.IsRequired && field.Collection is null)
-            throw new InvalidCastException("it is null, and not nullable, so it could not be read back.");
-        field.Collection?.Build(items);
-        return items;
-    });
+    public bool HasDefault(MemberField field) => Shape.Defaults.IsFilled(field, Instance, ref _likeness);
 }

@@ -11,6 +11,7 @@ internal sealed class ObjectWriter
     private readonly KnownObjects _known;
     private readonly Dictionary<object, Atom> _entities = new(ReferenceEqualityComparer.Instance);
     private readonly List<ObjectJob> _jobs = [];
+    private readonly HashSet<Uid> _written = [];
     private readonly ValueMembers _values;
     private readonly OwnedMembers _owned;
     private readonly LinkedMembers _linked;
@@ -21,6 +22,7 @@ internal sealed class ObjectWriter
         SavesKnown = savesKnown;
         Stored = new StoredObjects(editor, handed);
         Keyed = new KeyedObjects(this);
+        Changes = new MemberChanges(this);
         _known = KnownObjects.Of(editor.Graph);
         _values = new ValueMembers(editor);
         _owned = new OwnedMembers(this);
@@ -32,6 +34,8 @@ internal sealed class ObjectWriter
     public StoredObjects Stored { get; }
 
     public KeyedObjects Keyed { get; }
+
+    public MemberChanges Changes { get; }
 
     /// <summary>Whether edits to objects that the graph knows are saved. Adding only links those.</summary>
     public bool SavesKnown { get; }
@@ -55,14 +59,17 @@ internal sealed class ObjectWriter
         if (entity.Type != shape.Type)
             throw new MappingException(shape.Class, null, $"{entity} cannot become an {shape.Type}. Remove it, and add the new object.");
         Editor.RequireAlive(entity);
-        return Queue(new ObjectJob(instance, shape, entity) { Baseline = Stored.BaselineOf(entity.Uid, shape), SkipsBlanks = skipsBlanks });
+
+        // A second object for one entity must not take the first one's edits for something to undo.
+        Image? baseline = Stored.Handed(entity.Uid, shape) ?? (_written.Contains(entity.Uid) ? Stored.Read(entity.Uid, shape)?.Image : null);
+        return Queue(new ObjectJob(instance, shape, entity) { Baseline = baseline, SkipsBlanks = skipsBlanks });
     }
 
     /// <summary>Has whatever was done to an object since it was read written to its entity.</summary>
-    public Atom Since(Image image, EntityShape shape, object instance)
+    public Atom Since(Image image, Uid uid, EntityShape shape, object instance)
     {
-        var entity = new Atom(Editor.Graph, image.Entity, shape.Type);
-        return SavesKnown ? Queue(new ObjectJob(instance, shape, entity) { Baseline = image, MayBeStale = true }) : entity;
+        var entity = new Atom(Editor.Graph, uid, shape.Type);
+        return SavesKnown && !shape.IsFixed ? Queue(new ObjectJob(instance, shape, entity) { Baseline = image, MayBeStale = true }) : entity;
     }
 
     /// <summary>Has an object written to an entity that was just made, perhaps as a copy of another.</summary>
@@ -87,13 +94,23 @@ internal sealed class ObjectWriter
 
     public Uid? EntityOf(object instance) => Settled(instance)?.Uid ?? ImageOf(instance)?.Entity;
 
-    /// <summary>Whether an object's author left a member as it was, though perhaps not the objects in it.</summary>
-    public bool IsUntouched(ObjectJob job, MemberField field, out List<object?> items)
+    /// <summary>Writes a member whose field holds values.</summary>
+    public void WriteValues(ObjectJob job, MemberField field)
     {
-        List<object?> held = items = job.Baseline is null && !job.SkipsBlanks ? [] : job.Shape.ItemsIn(job.Instance, field);
-        if (job.SkipsBlanks && job.Shape.Defaults.IsBlank(field, held))
-            return true;
-        return job.Baseline is { } baseline && job.Shape.Within(field, () => baseline.Holds(field, held, EntityOf));
+        List<object?> items = Changes.ItemsToWrite(job, field);
+        if (field.IsKey && !job.IsNew)
+            Keyed.RequireSameKey(job, field);
+        bool wasEmpty = _values.Write(job, field, items);
+        MarkIfDefaulted(job, field, isEmpty: items.Count == 0, wasEmpty);
+    }
+
+    /// <summary>Writes a member of objects as one value if that is how it lies, and says whether it did.</summary>
+    public bool WroteAsOneValue(ObjectJob job, MemberField field)
+    {
+        MemberField form = Changes.FormOf(job, field);
+        if (form != field)
+            WriteValues(job, form);
+        return form != field;
     }
 
     /// <summary>Makes a field lead to these atoms, with a null for each null item, unless it reads so already.</summary>
@@ -143,6 +160,7 @@ internal sealed class ObjectWriter
             _owned.Adopt();
 
         Witness? write = transaction.ChangeCount > 0 ? transaction.Witness() : null;
+        _jobs.RemoveAll(job => job is { MayBeStale: true, WasTouched: false });
         List<Image> images = _jobs.ConvertAll(job => new Image(job.Entity.Uid, job.Shape, job.Instance, EntityOf));
         foreach ((ObjectJob job, Image image) in _jobs.Zip(images))
             _known.NoteWritten(job.Instance, image, transaction, write);
@@ -152,6 +170,7 @@ internal sealed class ObjectWriter
     private Atom Queue(ObjectJob job)
     {
         _entities.TryAdd(job.Instance, job.Entity);
+        _written.Add(job.Entity.Uid);
         _jobs.Add(job);
         return job.Entity;
     }
@@ -160,14 +179,14 @@ internal sealed class ObjectWriter
     {
         foreach (MemberField field in job.Shape.Fields)
         {
-            if (field.HoldsObjects || field.HoldsAtoms || IsUntouched(job, field, out _))
+            if (field.HoldsObjects || field.HoldsAtoms || Changes.IsUntouched(job, field, out _))
                 continue;
 
-            List<object?> items = job.ItemsToWrite(field);
-            if (field.IsKey && !job.IsNew)
-                Keyed.RequireSameKey(job, field);
-            bool wasEmpty = _values.Write(job, field, items);
-            MarkIfDefaulted(job, field, isEmpty: items.Count == 0, wasEmpty);
+            MemberField form = Changes.FormOf(job, field);
+            if (form.HoldsObjects)
+                _linked.Write(job, form);
+            else
+                WriteValues(job, form);
         }
 
         _owned.Write(job);

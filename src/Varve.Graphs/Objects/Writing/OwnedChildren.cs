@@ -13,7 +13,8 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
     private readonly Dictionary<Uid, Child> _held = [];
     private readonly Dictionary<(Type, string), Child> _byKey = [];
     private readonly Dictionary<(Type, string), bool> _keysInUse = [];
-    private readonly Dictionary<Uid, (object Item, Atom Entity)> _claimed = [];
+    private readonly Dictionary<Uid, object> _claimed = [];
+    private bool _predatesKeys;
 
     /// <summary>The children that stay, and that are not yet recorded as their owner's.</summary>
     public IEnumerable<Atom> Unrecorded =>
@@ -22,23 +23,24 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
     private Editor Editor => writer.Editor;
 
     /// <summary>Saves the edits to a child that is where it was.</summary>
-    public void Keep(MemberField field, object item, Image image)
+    public void Keep(MemberField field, object item, Uid entity)
     {
         EntityShape shape = field.Family.ShapeOf(item);
         if (KeyOf(shape, item) is { } key)
             _keysInUse[key] = true;
-        Claim(new Atom(Editor.Graph, image.Entity, shape.Type), shape, item);
+        Claim(new Atom(Editor.Graph, entity, shape.Type), shape, item, isAsRead: true);
     }
 
     public OwnedField Begin(MemberField field)
     {
-        List<object?> items = owner.ItemsToWrite(field);
+        List<object?> items = writer.Changes.ItemsToWrite(owner, field);
         List<Atom?> held = writer.TargetsIn(owner, field).ConvertAll(atom => atom is null ? null : Note(field, atom));
         return new OwnedField(field, items, held, items.ConvertAll(_ => default(Atom)));
     }
 
     public void MatchByIdentity(OwnedField field)
     {
+        HashSet<Uid> unmatched = [.. field.Held.OfType<Atom>().Select(atom => atom.Uid)];
         foreach ((int at, object? item) in field.Items.Index().Where(each => each.Item is not null))
         {
             EntityShape shape = field.Member.Family.ShapeOf(item!);
@@ -46,11 +48,11 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
             if (KeyOf(shape, item!) is { } key)
             {
                 // Two that are already stored with one key, as a merge can leave them, must not block every write.
-                bool wasStored = child is not null;
+                child ??= _byKey.GetValueOrDefault(key);
+                bool wasStored = child is not null && unmatched.Remove(child.Entity.Uid);
                 if (_keysInUse.TryGetValue(key, out bool otherWasStored) && !(wasStored && otherWasStored))
                     throw new MappingException(owner.Shape.Class, field.Member.Member.Name, $"two of its children have the key {key.Text}.");
                 _keysInUse[key] = wasStored;
-                child ??= _byKey.GetValueOrDefault(key);
             }
             else if (child is not null && _claimed.ContainsKey(child.Entity.Uid) && field.Held.Count(child.Entity.Equals) < 2)
             {
@@ -104,17 +106,25 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
             return atom;
 
         MemberField? key = writer.Keyed.KeyOf(shape);
-        var child = new Child(new Atom(Editor.Graph, uid, shape.Type), isRecorded, isOwnable, key is not null);
+        var entity = new Atom(Editor.Graph, uid, shape.Type);
+        string? text = key is not null && entity.Values(key.Field) is [var stored, ..] ? Origin.KeyText(key.AsRead(stored) ?? stored) : null;
+        var child = new Child(entity, isRecorded, isOwnable, HasKey: text is not null);
         _held[uid] = child;
-        if (key is not null && child.Entity.Values(key.Field) is [var stored, ..] && Origin.KeyText(key.AsRead(stored) ?? stored) is { } text)
-            _byKey.TryAdd((ScopeOf(shape, key), text), child);
+        _predatesKeys |= key is not null && text is null;
+        if (text is not null)
+            _byKey.TryAdd((ScopeOf(shape, key!), text), child);
         return child.Entity;
     }
 
     private static Type ScopeOf(EntityShape shape, MemberField key) => EntityFamily.SharingKey(shape, key)[0].Class;
 
-    private (Type Scope, string Text)? KeyOf(EntityShape shape, object item) =>
-        writer.Keyed.KeyOf(shape) is { } key ? (ScopeOf(shape, key), KeyedEntities.TextOf(shape.KeyIn(item, key))) : null;
+    // Children from before their class had its key member all read one blank key, which tells nothing.
+    private (Type Scope, string Text)? KeyOf(EntityShape shape, object item)
+    {
+        if (writer.Keyed.KeyOf(shape) is not { } key || (_predatesKeys && shape.Defaults.IsBlank(key, shape.ItemsIn(item, key))))
+            return null;
+        return (ScopeOf(shape, key), KeyedEntities.TextOf(shape.KeyIn(item, key)));
+    }
 
     // A child that another entity also has in such a field is left as it is, and this owner gets a copy.
     private Atom Update(MemberField field, Child child, EntityShape shape, object item) =>
@@ -122,12 +132,12 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
             ? Claim(child.Entity, shape, item)
             : Make(field, shape, item, child.Entity.Uid);
 
-    private Atom Claim(Atom entity, EntityShape shape, object item)
+    private Atom Claim(Atom entity, EntityShape shape, object item, bool isAsRead = false)
     {
-        if (!_claimed.TryAdd(entity.Uid, (item, entity)))
-            return _claimed[entity.Uid].Entity;
-        return owner.MayBeStale && writer.ImageOf(item) is { } image && image.Entity == entity.Uid
-            ? writer.Since(image, shape, item)
+        if (!_claimed.TryAdd(entity.Uid, item) && _claimed[entity.Uid] == item)
+            return entity;
+        return owner.MayBeStale && writer.ImageOf(item) is { } image && (isAsRead || image.Entity == entity.Uid)
+            ? writer.Since(image, entity.Uid, shape, item)
             : writer.Over(entity, shape, item);
     }
 

@@ -42,7 +42,11 @@ internal sealed class OwnedMembers(ObjectWriter writer)
             return;
 
         var children = new OwnedChildren(writer, job);
-        List<OwnedField> edited = [.. job.Shape.Fields.Where(field => field.IsOwned && !SavesInPlace(job, field, children)).Select(children.Begin)];
+        List<OwnedField> edited =
+        [
+            .. job.Shape.Fields.Where(field => field.IsOwned && !SavesInPlace(job, field, children) && !writer.WroteAsOneValue(job, field))
+                .Select(children.Begin),
+        ];
 
         // Identity and keys are tried in every member before content is in any, so that a child can move between them.
         edited.ForEach(children.MatchByIdentity);
@@ -59,15 +63,21 @@ internal sealed class OwnedMembers(ObjectWriter writer)
     // A member with the very objects that it had needs no look at its field.
     private bool SavesInPlace(ObjectJob job, MemberField field, OwnedChildren children)
     {
-        if (!writer.IsUntouched(job, field, out List<object?> items))
+        if (!writer.Changes.IsUntouched(job, field, out List<object?> items))
             return false;
 
-        List<(object Item, Image Image)> known = [.. from item in items.OfType<object>() let image = writer.ImageOf(item) where image is not null select (item, image)];
-        bool areRecorded = Editor.Graph.Read(slice => known.TrueForAll(each => slice.Ownership.OwnerOf(each.Image.Entity) == job.Entity.Uid));
-        if (!areRecorded && !job.MayBeStale)
+        Dictionary<object, Uid> recalled = job.Baseline?.ChildrenIn(field) ?? [];
+        List<(object Item, Uid Entity)> known =
+        [
+            .. from item in items.OfType<object>()
+               let entity = recalled.TryGetValue(item, out Uid own) ? own : writer.EntityOf(item)
+               where entity is not null
+               select (item, entity.Value),
+        ];
+        if (!job.MayBeStale && !Editor.Graph.Read(slice => known.TrueForAll(each => slice.Ownership.OwnerOf(each.Entity) == job.Entity.Uid)))
             return false;
-        foreach ((object item, Image image) in known)
-            children.Keep(field, item, image);
+        foreach ((object item, Uid entity) in known)
+            children.Keep(field, item, entity);
         return true;
     }
 }

@@ -10,8 +10,21 @@ internal sealed class StoredObjects(Editor editor, ObjectReader? handed)
 
     private ObjectReader Reader => field ??= new ObjectReader(_still, editor.Graph);
 
+    /// <summary>What an update's function was given for an entity, if it was.</summary>
+    public Image? Handed(Uid entity, EntityShape shape) => handed?.Find(entity, shape)?.Image;
+
     /// <summary>Null if it cannot be read.</summary>
-    public Image? BaselineOf(Uid entity, EntityShape shape) => (handed?.Find(entity, shape) ?? Read(entity, shape))?.Image;
+    public Reading? Read(Uid entity, EntityShape shape)
+    {
+        try
+        {
+            return Reader.Read(entity, shape);
+        }
+        catch (MappingException)
+        {
+            return null;
+        }
+    }
 
     public Value? SketchOf(Uid entity, EntityShape shape) =>
         Read(entity, shape) is { } stored ? Likeness.Sketch(shape, stored.Instance) : default(Value?);
@@ -36,17 +49,5 @@ internal sealed class StoredObjects(Editor editor, ObjectReader? handed)
             ? editor.Graph.At(commit.Before)
             : editor.Graph.At(Storage.View.AtCommit(editor.Transaction.Before.Commits, editor.Transaction.Timestamp));
         return before.Find(entity);
-    }
-
-    private Reading? Read(Uid entity, EntityShape shape)
-    {
-        try
-        {
-            return Reader.Read(entity, shape);
-        }
-        catch (MappingException)
-        {
-            return null;
-        }
     }
 }

@@ -40,7 +40,7 @@ internal sealed class ValueMembers(Editor editor)
             return;
 
         // An item that was edited keeps its attribute, so that two edits of it leave one item.
-        (Value Value, int Source)[] revised = RevisedList.Of(field.Converter, stored, seen, values);
+        (Value Value, int Source)[] revised = RevisedList.Of(field.Converter, stored, seen, values, field.IsSet);
         foreach ((Value value, int source) in revised.Where(item => item.Source != Alignment.None && item.Value != stored[item.Source]))
         {
             var target = new Atom(editor.Graph, held[source].Link.Target);

@@ -5,6 +5,8 @@ namespace Varve.Storage;
 /// <summary>Stands for the first changes of a transaction, which may yet be undone, abandoned or fail to reach the disk.</summary>
 internal sealed class Witness(BundleId bundle, int changes)
 {
+    private bool _isInLog;
+
     public BundleId Bundle { get; } = bundle;
 
     public int Changes { get; } = changes;
@@ -16,7 +18,9 @@ internal sealed class Witness(BundleId bundle, int changes)
     {
         if (WasUndone || Bundle == transaction.Id)
             return !WasUndone;
+        if (_isInLog)
+            return true;
         using Reader reader = transaction.Read();
-        return ChainIndex.Find(reader, Bundle) is not null;
+        return _isInLog = ChainIndex.Find(reader, Bundle) is not null;
     }
 }

@@ -18,6 +18,8 @@ internal static class CollectionConverters
     {
         Type ItemType { get; }
 
+        bool IsSet { get; }
+
         object Build(IEnumerable<object?> items);
 
         /// <summary>Refills a collection in place, for a property that has no setter.</summary>
@@ -48,6 +50,8 @@ internal static class CollectionConverters
 
         public Type ItemType => typeof(TItem);
 
+        public bool IsSet => Type.IsAssignableTo(typeof(ISet<TItem>)) || Type.IsAssignableTo(typeof(IReadOnlySet<TItem>));
+
         // A collection may be one of itself.
         public override bool HasMembers => typeof(TItem) != Type && Converters.For(typeof(TItem)).HasMembers;
 
@@ -60,7 +64,8 @@ internal static class CollectionConverters
             if (stored.Kind != ValueKind.List || !HasMembers)
                 return written;
             Converter items = Converters.For(typeof(TItem));
-            return Value.List(RevisedList.Of(items, stored.Items, [.. stored.Items.Select(items.AsRead)], written.Items).Select(item => item.Value));
+            List<Value?> seen = [.. stored.Items.Select(items.AsRead)];
+            return Value.List(RevisedList.Of(items, stored.Items, seen, written.Items, IsSet).Select(item => item.Value));
         }
 
         protected abstract List<TItem> ReadItems(Value value);

@@ -8,12 +8,14 @@ internal static class RevisedList
     /// <param name="stored">The items as they are stored.</param>
     /// <param name="seen">The same as this program reads them; null for any that it cannot.</param>
     /// <param name="written">The items as this program now has them.</param>
-    public static (Value Value, int Source)[] Of(Converter converter, IReadOnlyList<Value> stored, List<Value?> seen, IReadOnlyList<Value> written)
+    /// <param name="isSet">Whether their order means nothing.</param>
+    public static (Value Value, int Source)[] Of(
+        Converter converter, IReadOnlyList<Value> stored, List<Value?> seen, IReadOnlyList<Value> written, bool isSet)
     {
         int[] kept = Alignment.Kept([.. seen.Select(item => item ?? new object())], [.. written.Cast<object>()]);
         int[] sources = [.. kept];
         if (converter.HasMembers)
-            Alignment.AddEdited(sources, stored.Count, (old, made) => Likeness(seen[old], written[made]));
+            new EditedItems(seen.ConvertAll(TraitsOf), [.. written.Select(item => TraitsOf(item))], sources) { IsSet = isSet }.Pair();
 
         return [.. sources.Select((source, at) => (Revised(source, at), source))];
 
@@ -25,16 +27,13 @@ internal static class RevisedList
         }
     }
 
-    private static double Likeness(Value? seen, Value written)
+    private static ItemTraits? TraitsOf(Value? item) => item switch
     {
-        if (seen is not { } old || old.Kind != written.Kind)
-            return -1;
-        if (old.Kind == ValueKind.List)
-            return (double)written.Items.Intersect(old.Items).Count() / Math.Max(1, written.Items.Count);
-        if (old.Kind != ValueKind.Document)
-            return -1;
+        { Kind: ValueKind.List } list => new ItemTraits("list", [.. list.Items.Select((part, at) => Trait(at, part))]),
+        { Kind: ValueKind.Document } record => new ItemTraits("document", [.. record.Fields.Select(field => Trait(field.Key, field.Value))]),
+        _ => null,
+    };
 
-        int alike = written.Fields.Count(field => old.Fields.TryGetValue(field.Key, out Value held) && held == field.Value);
-        return (double)alike / Math.Max(1, written.Fields.Count);
-    }
+    private static (Key, Value, int) Trait(Key name, Value content) =>
+        (name, content, ItemTraits.WeightOf(content.Kind == ValueKind.Text || ExactScalars.TypeOf(content) == typeof(Guid)));
 }

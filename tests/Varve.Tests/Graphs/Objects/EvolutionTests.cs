@@ -25,6 +25,7 @@ public sealed class EvolutionTests : TwoReplicas
         Assert.Equal("en dark new Leeds", User(A).Read().Describe());
         Assert.Single(A.Graph.Objects<New.User>().Where(u => u.Language == "en").Where(u => u.Theme == "dark"));
         Assert.Equal(0, ChangesBy(A, () => User(A).Update(u => u)));
+        Assert.Equal(["token"], FieldsAddedBy(() => User(A).Replace(new New.User("Ana"))));
 
         User(A).Update(u => u with { Language = null, Theme = null, Tags = [], Home = null });
         Assert.Equal("   ", User(A).Read().Describe());
@@ -140,6 +141,13 @@ public sealed class EvolutionTests : TwoReplicas
     }
 
     private static Entity<New.User> User(Database db) => db.Graph.Objects<New.User>().Entities.Single();
+
+    private IEnumerable<string> FieldsAddedBy(Action write)
+    {
+        List<string> before = [.. User(A).OutRelations().Select(field => field.Type.Name)];
+        write();
+        return User(A).OutRelations().Select(field => field.Type.Name).Except(before);
+    }
 
     private static class Old
     {

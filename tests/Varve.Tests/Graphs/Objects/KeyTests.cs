@@ -77,6 +77,11 @@ public sealed class KeyTests : TwoReplicas
         Assert.Equal(old.Uid, A.Graph.Upsert(new Ticket(Id, "edited", [])).Uid);
         Assert.Throws<GraphException>(() => A.Graph.Find<Ticket>(Id)!.Update(ticket => ticket with { Id = Guid.Empty }));
 
+        Client keyless = new Entity<Client>(A.Graph.Add(ET["Client"], new() { ["name"] = "Ana" })).Read();
+        keyless.Id = 4;
+        Assert.Equal(A.Graph.EntityOf(keyless), A.Graph.Upsert(keyless));
+        Assert.Equal("Ana", A.Graph.Find<Client>(4)!.Read().Name);
+
         Array.ForEach([1, 2], _ => A.Graph.Add(ET["Counter"], new() { ["number"] = 5 }));
         Assert.True(A.Graph.Remove<Counter>(5));
         Assert.Equal((1, 0), (A.Graph.Count(ET["Ticket"]), A.Graph.Count(ET["Counter"])));

@@ -170,6 +170,57 @@ public sealed class OwnedTests : TwoReplicas
         Assert.Equal("Lines", Assert.Throws<MappingException>(() => A.Graph.Add(new Hidden("x"))).Member);
     }
 
+    [Theory, InlineData(3, false), InlineData(3, true), InlineData(400, false)]
+    public void Children_that_are_renumbered_keep_their_identity(int count, bool reversed)
+    {
+        A.Graph.Add(new Order(1, [.. Enumerable.Range(0, count).Select(i => new Line($"item {i}", 1, i))]));
+        Apart(
+            db => Edit(db, o => o with { Lines = [.. (reversed ? o.Lines.Reverse() : o.Lines.Skip(1)).Select((line, i) => line with { Price = i })] }),
+            db => Edit(db, o => o with { Lines = [.. o.Lines.Select(line => line.Sku == "item 2" ? line with { Qty = 99 } : line)] }));
+        Assert.Equal("item 2", A.Graph.Find<Order>(1)!.Read().Lines.Single(line => line.Qty == 99).Sku);
+    }
+
+    [Fact]
+    public void A_child_that_both_move_to_one_member_is_there_once()
+    {
+        A.Graph.Add(new Tray([], [])).Update(tray => tray with { In = [new("cap")] });
+        Apart(Finish, Finish);
+        Assert.Equal((0, 1), (A.Graph.Objects<Tray>().Single().In.Length, A.Graph.Objects<Tray>().Single().Out.Length));
+
+        static void Finish(Database db) => db.Graph.Objects<Tray>().Entities.Single().Update(tray => new Tray([], tray.In));
+    }
+
+    [Fact]
+    public void A_child_that_a_merge_left_in_two_members_can_still_be_edited()
+    {
+        Entity<Board> board = A.Graph.Add(new Board("work", [], []));
+        Apart(db => db.Graph.Upsert(new Board("work", [new(1, "one")], [])), db => db.Graph.Upsert(new Board("work", [], [new(1, "one")])));
+        Assert.Equal(0, ChangesBy(A, () => A.Graph.Upsert(new Board("work", [new(1, "one")], [new(1, "one")]))));
+        board.Update(b => b with { Done = [b.Done[0] with { Title = "edited" }] });
+        Assert.Equal("edited", board.Read().Open.Single().Title);
+    }
+
+    [Fact]
+    public void A_copy_of_a_reference_to_a_keyed_child_is_that_child()
+    {
+        Entity<Deck> deck = A.Graph.Add(new Deck([new(1, "one")], new(1, "one")));
+        Assert.Equal(0, ChangesBy(A, () => deck.Replace(new Deck([new(1, "one")], new(1, "one")))));
+        deck.Replace(new Deck([new(1, "edited")], new(1, "one")));
+        Assert.Equal("edited", A.Graph.Objects<Card>().Single().Title);
+    }
+
+    [Fact]
+    public void Children_from_before_their_key_member_are_matched_as_if_they_had_none()
+    {
+        Atom board = A.Graph.Add(ET["Stack"], new() { ["sheets"] = Wish.List(Sheet("a"), Sheet("b")) });
+        var stack = new Entity<Stack>(board);
+        Assert.Equal(1 + 3, ChangesBy(A, () => stack.Update(s => new Stack([s.Sheets[0] with { Text = "A" }, s.Sheets[1]]))));
+        stack.Update(s => new Stack([.. s.Sheets.Select((sheet, i) => sheet with { Id = i + 1 })]));
+        Assert.Equal([new("A", 1), new("b", 2)], A.Graph.Objects<Sheet>());
+
+        static Wish Sheet(string text) => Wish.New(ET["Sheet"], new() { ["text"] = text });
+    }
+
     private static void Edit(Database db, Func<Order, Order> change) => db.Graph.Find<Order>(1)!.Update(change);
 
     private static string Lines(Database db) =>
@@ -205,6 +256,14 @@ public sealed class OwnedTests : TwoReplicas
         [Owned]
         public IReadOnlyList<Line> Lines => _items;
     }
+
+    private sealed record Tray([Owned] Part[] In, [Owned] Part[] Out);
+
+    private sealed record Deck([Owned] Card[] Cards, Card Top);
+
+    private sealed record Sheet(string Text, [EntityKey] int Id = 0);
+
+    private sealed record Stack([Owned] Sheet[] Sheets);
 
     private sealed record Basket(Line Favourite, [Owned] Line[] Lines);
 

@@ -52,6 +52,71 @@ public sealed class UpdateTests : TwoReplicas
         Assert.Equal(1, pen.Read().Qty);
     }
 
+    [Fact]
+    public void An_edit_to_a_list_that_was_read_earlier_keeps_what_has_been_added_and_removed_since()
+    {
+        Entity<Shelf> shelf = A.Graph.Add(new Shelf(["a", "b", "c"], [new() { Sku = "pen" }, new() { Sku = "ink" }]));
+        Entity<Room> room = A.Graph.Add(new Room(shelf.Read(), 1));
+        Room read = room.Read();
+        shelf.Update(s => new Shelf(["a", "since", "c", "both"], [.. s.Items, new() { Sku = "pad" }]));
+
+        read.Shelf.Words.AddRange("both", "mine");
+        read.Shelf.Words.Remove("a");
+        read.Shelf.Items.RemoveAt(0);
+        read.Shelf.Items[0].Qty = 4;
+        room.Replace(read);
+        Assert.Equal(["since", "c", "both", "mine"], shelf.Read().Words);
+        Assert.Equal(["ink4", "pad0"], shelf.Read().Items.Select(item => $"{item.Sku}{item.Qty}"));
+    }
+
+    [Fact]
+    public void Replacing_an_object_reads_nothing_of_those_that_it_only_refers_to()
+    {
+        var shelf = new Shelf([], [.. Enumerable.Range(0, 300).Select(i => new Item { Qty = i })]);
+        Entity<Room> room = A.Graph.Add(new Room(shelf, 1));
+        Assert.InRange(RowsVisited(() => room.Replace(new Room(shelf, 2))), 1, 150);
+        Assert.Equal(2, (int)room["floor"]);
+    }
+
+    [Fact]
+    public void An_object_that_two_own_undoes_nothing_when_one_is_only_linked()
+    {
+        var common = new Item { Sku = "default" };
+        var first = new Shelf([], [common]);
+        Entity<Shelf> entity = A.Graph.Add(first);
+        A.Graph.Add(new Shelf([], [common]));
+        entity.Out("items")["qty"] = 7;
+        A.Graph.Add(new Room(first, 1)).Replace(new Room(first, 2));
+        Assert.Equal(7, entity.Read().Items.Single().Qty);
+    }
+
+    [Fact]
+    public void Two_replacements_of_one_struct_both_stay_and_two_edits_leave_one()
+    {
+        A.Graph.Add(new Route([new("a", 1), new("b", 2)]));
+        Apart(db => SetStops(db, new("a", 5), new("X", 8)), db => SetStops(db, new("a", 6), new("Y", 9)));
+        Assert.Equal([new("a", 6), new("X", 8), new("Y", 9)], A.Graph.Objects<Route>().Single().Stops);
+
+        static void SetStops(Database db, params Stop[] stops) => db.Graph.Objects<Route>().Entities.Single().Update(_ => new Route(stops));
+    }
+
+    [Fact]
+    public void Programs_that_differ_on_one_value_both_keep_their_edits()
+    {
+        A.Graph.Add(new Spread([1], new Customer("Ana", "Leeds"))).Out("author")["mail"] = "kept";
+        Apart(
+            db => db.Graph.Objects<Packed>().Entities.Single().Update(p => new Packed([1, 2], p.Author with { Town = "York" })),
+            db => db.Graph.Objects<Spread>().Entities.Single().Update(s => s with { Vector = [1, 3] }));
+        Entity<Spread> spread = A.Graph.Objects<Spread>().Entities.Single();
+        Assert.Equal([1, 2, 3], spread.Read().Vector);
+        Assert.Equal([1, 2, 3], new Entity<Packed>(spread).Read().Vector);
+        Assert.Equal<Value>(["York", "kept"], [spread.Out("author")["town"], spread.Out("author")["mail"]]);
+
+        spread["author"] = Value.Document(("Name", "Bo"), ("Town", "Hull"), ("Mail", "kept"));
+        spread.Update(s => new Spread([.. s.Vector, 4], s.Author with { Town = "Bath" }));
+        Assert.Equal<Value>(["Bath", "kept", Value.List(1.0, 2.0, 3.0, 4.0)], [spread["author"]["Town"], spread["author"]["Mail"], spread["vector"]]);
+    }
+
     [Theory, InlineData(false), InlineData(true)]
     public void An_edit_whose_write_was_undone_is_saved_by_the_next_try(bool inOneTransaction)
     {
@@ -152,6 +217,14 @@ public sealed class UpdateTests : TwoReplicas
         A.Reset(before);
         Assert.Equal("first", order.Read().Note);
     }
+
+    private record struct Stop(string Name, int Minutes);
+
+    private sealed record Route(Stop[] Stops);
+
+    private sealed record Shelf(List<string> Words, [Owned] List<Item> Items);
+
+    private sealed record Room(Shelf Shelf, int Floor);
 
     private sealed record Customer(string Name, string Town);
 
