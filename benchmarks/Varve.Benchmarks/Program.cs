@@ -29,6 +29,7 @@ Result[] Measure(string[] workloads)
     {
         var run = new Run(folder.FullName, args.Contains("--quick") ? 100_000 : 1_000_000, workloads);
         return [.. KeyValueWorkloads.Measure(run).Concat(HistoryWorkloads.Measure(run)).Concat(SyncWorkloads.Measure(run)).Concat(GraphWorkloads.Measure(run))
+            .Concat(OrderWorkloads.Measure(run))
             .Concat(PipelineWorkloads.Measure(run)).Concat(GraphQLWorkloads.Measure(run)).Concat(GrowthWorkloads.Measure(run)).Where(result => run.Wants(result.Workload))];
     }
     finally

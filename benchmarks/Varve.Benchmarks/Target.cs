@@ -22,6 +22,8 @@ internal sealed record Target(string Group, string Workload, string Peer, double
         new("keys", "commit-16", "SQLite", 2.5, 8),
         new("history", "deep-history", "no overwrites", 0.7, 1),
         new("history", "queue", "no removals", 0.7, 1),
+        new("order", "insert", "appends", null, 1),
+        new("order", "insert-size", "appends", null, 1, IsSize: true),
         new("sync", "catch-up", "signatures", 0.8, 1.6),
         new("graph", "graph-load", "SQLite", 0.5, 2),
         new("graph", "two-hop", "SQLite", 1.5, 5),
