@@ -23,7 +23,7 @@ internal static class OrderWorkloads
 
     private static long Fill(Database db, int round, Action<Sequence, int> put)
     {
-        Sequence list = db.Sequence(round);
+        Sequence list = db.Sequence($"round {round}");
         list.AddRange(Enumerable.Range(0, 10).Select(item => (Value)item));
         foreach (int[] batch in Enumerable.Range(0, Insertions).Chunk(CommitSize))
             db.Transact(() => Array.ForEach(batch, item => put(list, item)));

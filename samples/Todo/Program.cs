@@ -51,7 +51,8 @@ foreach ((int index, Todo task) in list.Read().Tasks.Index())
     Console.WriteLine($"{index + 1}. [{(task.Done ? 'x' : ' ')}] {task.Title}");
 return 0;
 
-int? IndexOf(string number) => int.TryParse(number, out int place) && place >= 1 && place <= list.Read().Tasks.Count ? place - 1 : null;
+int? IndexOf(string number) =>
+    int.TryParse(number, out int place) && place >= 1 && place <= list.Read().Tasks.Count ? place - 1 : null;
 
 void Edit(Action<List<Todo>> change) => list.Update(todo =>
 {
@@ -69,7 +70,8 @@ async Task SyncAsync(Uri url)
 
 static int Usage()
 {
-    Console.Error.WriteLine("Usage: todo FILE [add TITLE | done NUMBER | rename NUMBER TITLE | move NUMBER PLACE | sync URL]");
+    Console.Error.WriteLine(
+        "Usage: todo FILE [add TITLE | done NUMBER | rename NUMBER TITLE | move NUMBER PLACE | sync URL]");
     return 2;
 }
 

@@ -14,7 +14,8 @@ internal static class Kitchen
         ["intent"] = Intent,
     };
 
-    private static Entity<Recipe> Soup(Database db) => db.Graph.Objects<Recipe>().Where(recipe => recipe.Id == 1).Entities.Single();
+    private static Entity<Recipe> Soup(Database db) =>
+        db.Graph.Objects<Recipe>().Where(recipe => recipe.Id == 1).Entities.Single();
 
     private static void Start(Database db)
     {
@@ -39,7 +40,8 @@ internal static class Kitchen
         foreach (Recipe recipe in db.Graph.Objects<Recipe>().OrderBy(recipe => recipe.Id))
         {
             IEnumerable<string> parts = recipe.Parts.Select(part => $"{part.Name}={part.Amount}");
-            Console.WriteLine($"{recipe.Title}: {string.Join(' ', recipe.Steps)}: {string.Join(' ', parts)}: {recipe.Note ?? "null"}");
+            Console.WriteLine(
+                $"{recipe.Title}: {string.Join(' ', recipe.Steps)}: {string.Join(' ', parts)}: {recipe.Note ?? "null"}");
         }
     }
 
@@ -64,7 +66,8 @@ internal static class Kitchen
                     Array.ForEach([(first, second), (second, first)], pair => Send(pair.Item1, pair.Item2));
             }
 
-            Console.WriteLine(string.Join(' ', IntentCheck.Faults(first, editor.Edits).Select(fault => fault.Split(':')[0]).Distinct()));
+            Console.WriteLine(
+                string.Join(' ', IntentCheck.Faults(first, editor.Edits).Select(fault => fault.Split(':')[0]).Distinct()));
         }
 
         static void Send(Database from, Database to)

@@ -30,8 +30,11 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
     {
         if (options.Links.FirstOrDefault(link => rows.Length > 0 && !rows.Any(row => row.Row.Value.Kind == ValueKind.Document && row.Row.Value.Fields.ContainsKey(link.Column))) is { } absent)
             throw new CommandException($"No row has the column '{absent.Column}' that --link names.");
-        if (options.Links.CountBy(link => link.Column).FirstOrDefault(column => column.Value > 1 || column.Key == KeyColumn).Key is { } twice)
+        if (options.Links.CountBy(link =>
+            link.Column).FirstOrDefault(column => column.Value > 1 || column.Key == KeyColumn).Key is { } twice)
+        {
             throw new CommandException($"The column '{twice}' is named twice by --link and --key.", wrongUsage: true);
+        }
 
         // Links come second, so that a row may name a later one of its own type.
         Atom[] entities = [.. rows.Select(row => row.File.At(row.Row.Line, () => AddRow(row.File, row.Row)))];
@@ -50,7 +53,12 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
             throw new VarveException("The row is not an object, so it has no columns to make fields of.");
         var fields = new Fields();
         foreach ((Key column, Value cell) in row.Value.Fields.Where(field => !options.Links.Any(link => field.Key == link.Column)))
-            fields[column.ToString()] = cell.Kind == ValueKind.List ? Wish.List(cell.Items.Select(item => (Wish)item)) : Fitted(type, column.ToString(), cell);
+        {
+            fields[column.ToString()] = cell.Kind == ValueKind.List
+                ? Wish.List(cell.Items.Select(item => (Wish)item))
+                : Fitted(type, column.ToString(), cell);
+        }
+
         if (KeyColumn is not { } keyColumn)
             return graph.Add(type, fields);
 
@@ -58,7 +66,12 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
         if (key.Kind == ValueKind.List)
             throw new VarveException($"The row's '{keyColumn}' is a list, which cannot be its key.");
         if (!_keysSeen.TryAdd(key, $"line {row.Line} of {file.Name}"))
-            throw new VarveException($"The key {Labels.Cut(key.ToJson())} was already used on {_keysSeen[key]}, and one row would be lost.{(options.KeyColumn is null ? "" : " Choose a unique column, or leave out --key.")}");
+        {
+            string remedy = options.KeyColumn is null ? "" : " Choose a unique column, or leave out --key.";
+            throw new VarveException(
+                $"The key {Labels.Cut(key.ToJson())} was already used on {_keysSeen[key]}, and one row would be lost.{remedy}");
+        }
+
         if (Find(type, keyColumn, key) is not { } known)
             return graph.Add(type, fields);
         _updated++;
@@ -71,8 +84,12 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
         var fields = new Fields();
         foreach (ColumnLink link in options.Links)
         {
-            if (row.Fields.TryGetValue(link.Column, out Value cell))
-                fields[link.Column] = Wish.Set((cell.Kind == ValueKind.List ? cell.Items : [cell]).Where(name => name != Value.Null && name != "").Select(name => (Wish)FindOrMake(link, Fitted(link.Type, link.Field, name))));
+            if (!row.Fields.TryGetValue(link.Column, out Value cell))
+                continue;
+            IEnumerable<Value> names =
+                (cell.Kind == ValueKind.List ? cell.Items : [cell]).Where(name => name != Value.Null && name != "");
+            fields[link.Column] =
+                Wish.Set(names.Select(name => (Wish)FindOrMake(link, Fitted(link.Type, link.Field, name))));
         }
 
         return fields;

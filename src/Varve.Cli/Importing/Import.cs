@@ -79,7 +79,8 @@ internal sealed class Import
         return rows.Length;
     }
 
-    private static Action<int> InOrder(Sequence sequence, (InputFile File, InputRow Row)[] rows) => i => sequence.Add(rows[i].Row.Value);
+    private static Action<int> InOrder(Sequence sequence, (InputFile File, InputRow Row)[] rows) =>
+        i => sequence.Add(rows[i].Row.Value);
 
     private static Action<int> ByKey(KeyMap map, string column, (InputFile File, InputRow Row)[] rows)
     {

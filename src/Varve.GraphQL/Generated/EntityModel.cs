@@ -41,12 +41,18 @@ internal sealed class EntityModel(EntityType type, string name, Names names)
         return [.. entities.Values];
     }
 
-    /// <summary>The key among a caller's arguments or input, as it is stored; null if the type has none, or it was not given.</summary>
+    /// <summary>
+    /// The key among a caller's arguments or input, as it is stored; null if the type has none, or it was not given.
+    /// </summary>
     public Value? KeyIn(ItemMap given) =>
-        Key is { } key && given.GetValueOrDefault(key.Name) is { } value ? Data.ToValue(key.Stored(value)) : default(Value?);
+        Key is { } key && given.GetValueOrDefault(key.Name) is { } value
+            ? Data.ToValue(key.Stored(value))
+            : default(Value?);
 
     public Atom? FindByKey(Graph graph, Value key) =>
-        graph.Read(slice => KeyedEntities.Find(slice, Type, Key!.Relation, key)) is { } found ? new Atom(graph, found, Type) : null;
+        graph.Read(slice => KeyedEntities.Find(slice, Type, Key!.Relation, key)) is { } found
+            ? new Atom(graph, found, Type)
+            : null;
 
     private void Add(FieldModel field) => Fields.Add(field.Name, field);
 }

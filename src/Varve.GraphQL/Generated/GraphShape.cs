@@ -51,7 +51,15 @@ internal sealed record GraphShape(EntityType[] Types, FieldShape[] Fields)
         string[] values = [.. members.Where(member => member is not DataType.Atoms { Type: not AttributeType }).SelectMany(NamesOf)];
         bool isWide = new Value[] { int.MaxValue + 1L, int.MinValue - 1L, long.MaxValue }.Any(rule.Type.Accepts) && HasRange(rule.Type);
         return members.OfType<DataType.Atoms>().Select(atoms => atoms.Type).OfType<EntityType>().Distinct().Select(target => new FieldShape(owner, rule.Field, target, "", cardinality) { IsModelled = true })
-            .Concat(values is [] ? [] : [new FieldShape(owner, rule.Field, null, Joined(graph, owner, rule.Field, values, isWide), cardinality) { IsModelled = true, IsKey = rule.IsKey, IsMixed = members.Exists(member => member is DataType.Atoms { Type: not AttributeType }) }]);
+            .Concat(values is [] ? [] : [OfValues()]);
+
+        FieldShape OfValues() =>
+            new(owner, rule.Field, null, Joined(graph, owner, rule.Field, values, isWide), cardinality)
+            {
+                IsModelled = true,
+                IsKey = rule.IsKey,
+                IsMixed = members.Exists(member => member is DataType.Atoms { Type: not AttributeType }),
+            };
 
         static bool HasRange(DataType type) => type is DataType.Between { Most: not null } || (type is DataType.Intersection both && (HasRange(both.Left) || HasRange(both.Right)));
     }

@@ -8,7 +8,8 @@ internal sealed class Mutations(FieldCall call)
 {
     private bool Upserts => call.Argument<bool>("upsert");
 
-    public List<Atom> Add(EntityModel entity) => [.. call.Argument<ItemList>("input")!.Cast<ItemMap>().Select(input => AddOne(entity, input))];
+    public List<Atom> Add(EntityModel entity) =>
+        [.. call.Argument<ItemList>("input")!.Cast<ItemMap>().Select(input => AddOne(entity, input))];
 
     public List<Atom> Update(EntityModel entity)
     {
@@ -18,7 +19,9 @@ internal sealed class Mutations(FieldCall call)
         {
             foreach ((FieldModel field, object? given) in FieldsIn(entity, remove))
             {
-                ItemSet unwanted = new(Items(field, given).Select(item => field.Far is null ? field.Stored(item) : Named(field.Far, (ItemMap)item!)));
+                ItemSet unwanted =
+                    new(Items(field, given)
+                        .Select(item => field.Far is null ? field.Stored(item) : Named(field.Far, (ItemMap)item!)));
                 Replace(atom, field, given is null ? [] : field.Read(atom).FindAll(held => !unwanted.Has(held)));
             }
 
@@ -91,19 +94,29 @@ internal sealed class Mutations(FieldCall call)
     {
         if (input.GetValueOrDefault("id") is not null || entity.KeyIn(input) is not { } key)
             return Existing(entity, input.GetValueOrDefault("id") as string);
-        return entity.FindByKey(call.Graph, key) ?? throw new ApiException($"There is no {entity.Name} with the key {OpText.Brief(Origin.KeyText(key))}.");
+        return entity.FindByKey(call.Graph, key)
+            ?? throw new ApiException($"There is no {entity.Name} with the key {OpText.Brief(Origin.KeyText(key))}.");
     }
 
     private Atom AddOne(EntityModel entity, ItemMap input)
     {
         if (input.GetValueOrDefault("id") is string id)
-            return Upserts ? Write(Existing(entity, id), entity, input) : throw new ApiException("An input with an id changes that object, which needs 'upsert: true'.");
+        {
+            return Upserts
+                ? Write(Existing(entity, id), entity, input)
+                : throw new ApiException("An input with an id changes that object, which needs 'upsert: true'.");
+        }
+
         if (entity.KeyIn(input) is not { } key)
             return Write(call.Graph.Add(entity.Type), entity, input);
 
         Atom? known = entity.FindByKey(call.Graph, key);
         if (known is not null && !Upserts)
-            throw new ApiException($"A {entity.Name} with the key {OpText.Brief(Origin.KeyText(key))} exists. Changing it here needs 'upsert: true'.");
+        {
+            throw new ApiException(
+                $"A {entity.Name} with the key {OpText.Brief(Origin.KeyText(key))} exists. Changing it here needs 'upsert: true'.");
+        }
+
         return Write(known ?? call.Graph.Add(entity.Type, new() { [entity.Key!.Relation] = key }), entity, input);
     }
 
@@ -118,7 +131,11 @@ internal sealed class Mutations(FieldCall call)
     private Atom Nested(EntityModel entity, ItemMap input)
     {
         if (input.GetValueOrDefault("id") is string id)
-            return input.Count == 1 ? Existing(entity, id) : throw new ApiException($"A nested {entity.Name} has either an id alone, to link it, or fields, to make it.");
+        {
+            return input.Count == 1 ? Existing(entity, id) : throw new ApiException(
+                $"A nested {entity.Name} has either an id alone, to link it, or fields, to make it.");
+        }
+
         if (input.Count == 1 && entity.KeyIn(input) is { } key && entity.FindByKey(call.Graph, key) is { } known)
             return known;
         return AddOne(entity, input);

@@ -59,17 +59,22 @@ internal sealed class SchemaGenerator
 
     private static IEnumerable<ApiField> Queries(EntityModel entity) =>
     [
-        Field($"get{entity.Name}", entity.Name, call => Get(call, entity), Inputs(entity.Key is { } key ? $"id:ID {key.Name}:{key.Scalar}" : "id:ID!")),
+        Field(
+            $"get{entity.Name}",
+            entity.Name,
+            call => Get(call, entity),
+            Inputs(entity.Key is { } key ? $"id:ID {key.Name}:{key.Scalar}" : "id:ID!")),
         Field($"query{entity.Name}", $"[{entity.Name}!]!", call => Selections.Page(call, entity, Selections.Matching(call, entity, call.Arguments.GetValueOrDefault("filter"))), Paging(entity)),
         Field($"aggregate{entity.Name}", $"{entity["Aggregate"]}!", call => new Aggregate(call, entity), Inputs($"filter:{entity["Filter"]}")),
     ];
 
-    private static Atom? Get(FieldCall call, EntityModel entity) => (call.Argument<string>("id"), entity.KeyIn(call.Arguments)) switch
-    {
-        ({ } id, null) => call.Find(entity.Type, id),
-        (null, { } key) => entity.FindByKey(call.Graph, key),
-        _ => throw new ApiException($"Give either 'id' or '{entity.Key?.Name}'."),
-    };
+    private static Atom? Get(FieldCall call, EntityModel entity) =>
+        (call.Argument<string>("id"), entity.KeyIn(call.Arguments)) switch
+        {
+            ({ } id, null) => call.Find(entity.Type, id),
+            (null, { } key) => entity.FindByKey(call.Graph, key),
+            _ => throw new ApiException($"Give either 'id' or '{entity.Key?.Name}'."),
+        };
 
     private static IEnumerable<ApiField> Writes(EntityModel entity) =>
     [

@@ -137,7 +137,10 @@ public class Atom : IEquatable<Atom>
     /// <summary>Gives it a name to be found by. A tag that was in use moves.</summary>
     public void Tag(string tag) => Graph.Edit(editor => editor.Tag(this, tag));
 
-    /// <summary>Ends it, with its single-valued fields, the relations at it, and those at them. What they lead to stays, unless it owns that.</summary>
+    /// <summary>
+    /// Ends it, with its single-valued fields, the relations at it, and those at them. What they lead to stays, unless
+    /// it owns that.
+    /// </summary>
     public void Terminate() => Graph.Edit(editor => editor.Terminate(WithWhatItOwns()));
 
     /// <summary>What has happened to it, to its single-valued fields and to the relations at it, oldest first, up to the moment it is seen from.</summary>
@@ -203,7 +206,8 @@ public class Atom : IEquatable<Atom>
     }
 
     // A vertex whose transaction was abandoned passes, and then has none.
-    private bool MayHaveRelations(Slice slice) => IsKnownVertex ? !slice.HasEnded(Uid) : slice.IsAlive(Uid, _type as RelationType);
+    private bool MayHaveRelations(Slice slice) =>
+        IsKnownVertex ? !slice.HasEnded(Uid) : slice.IsAlive(Uid, _type as RelationType);
 
     private Atom Only(IReadOnlyList<Atom> relations, RelationType type, string direction) =>
         relations is [Atom only] ? only : throw new GraphException($"{this} has {relations.Count} {direction} {type} relations, where exactly one was expected.");

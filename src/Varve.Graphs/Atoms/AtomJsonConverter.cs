@@ -54,13 +54,16 @@ public sealed class AtomJsonConverter : JsonConverter<Atom>
             parts.AddRange(("source", atom.Source.Uid.ToString()), ("target", atom.Target.Uid.ToString()));
 
         IEnumerable<(Key, Value)> fields = atom.Links(null, outgoing: true).GroupBy(link => link.Type).Select(field =>
-            ((Key)field.Key.Name, field.ToList() is [{ IsField: true } lone] ? Content(lone) : Value.List(field.Select(Content))));
+            ((Key)field.Key.Name, field.ToList() is [{ IsField: true } lone]
+                ? Content(lone)
+                : Value.List(field.Select(Content))));
         return Value.Document([.. parts, ("fields", Value.Document(fields))]);
 
         Value Content(Link link)
         {
             var target = new Atom(atom.Graph, link.Target);
-            bool hasValue = target.Kind is AtomKind.Attribute or AtomKind.ValueNode && target.Value.Kind != ValueKind.Reference;
+            bool hasValue = target.Kind is AtomKind.Attribute or AtomKind.ValueNode
+                && target.Value.Kind != ValueKind.Reference;
             return hasValue ? target.Value : link.Target.ToString();
         }
     }

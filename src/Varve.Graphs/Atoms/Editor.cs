@@ -58,7 +58,8 @@ internal sealed class Editor
     public void Own(Atom owner, Atom child)
     {
         Include(Addresses.OwnedTypes, new Subject(child.Type.Members.Address));
-        Transaction.Put(new Entry(Addresses.Owners, new Subject(child.Uid.Start)) { Value = Value.Reference(owner.Uid.Start) });
+        Transaction.Put(
+            new Entry(Addresses.Owners, new Subject(child.Uid.Start)) { Value = Value.Reference(owner.Uid.Start) });
     }
 
     /// <summary>Makes an entity whose fields are all literals, which needs no planning.</summary>

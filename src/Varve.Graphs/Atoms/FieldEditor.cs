@@ -77,8 +77,16 @@ internal sealed class FieldEditor(Editor editor)
     /// <param name="members">What it is to hold.</param>
     /// <param name="ordered">Whether it is a list, and not a set.</param>
     /// <param name="isNew">Whether the owner was just made, and so has nothing to replace.</param>
-    /// <param name="keepsOwned">Whether a child that leaves it stays the owner's, being on its way to another field.</param>
-    public void SetMembers(Atom owner, RelationType field, IEnumerable<Member> members, bool ordered, bool isNew = false, bool keepsOwned = false)
+    /// <param name="keepsOwned">
+    /// Whether a child that leaves it stays the owner's, being on its way to another field.
+    /// </param>
+    public void SetMembers(
+        Atom owner,
+        RelationType field,
+        IEnumerable<Member> members,
+        bool ordered,
+        bool isNew = false,
+        bool keepsOwned = false)
     {
         List<Member> wanted = [.. ordered ? members : members.DistinctBy(member => (member.Atom?.Uid, member.Literal))];
         List<(Link Link, Value? Value)> held = isNew ? [] : Held(owner, field);
@@ -87,7 +95,8 @@ internal sealed class FieldEditor(Editor editor)
         // Each relation that already leads to a wanted atom or value is kept, once.
         HashSet<Uid> atoms = [.. wanted.Select(member => member.Atom?.Uid).OfType<Uid>()];
         int[] sources = Alignment.Kept(
-            spare.ConvertAll(each => each.Value is { } value && !atoms.Contains(each.Link.Target) ? (object)value : each.Link.Target),
+            spare.ConvertAll(each =>
+                each.Value is { } value && !atoms.Contains(each.Link.Target) ? (object)value : each.Link.Target),
             wanted.ConvertAll(member => member.Atom is { } atom ? (object)atom.Uid : member.Literal));
 
         if (ordered && spare.Count > 0 && sources.Contains(Alignment.None))
@@ -98,7 +107,9 @@ internal sealed class FieldEditor(Editor editor)
         List<Uid> relations =
         [
             .. sources.Zip(wanted, (source, member) =>
-                source == Alignment.None ? Relate(owner, field, member, ordered, isFirstContent, taken).Uid : spare[source].Link.Id),
+                source == Alignment.None
+                    ? Relate(owner, field, member, ordered, isFirstContent, taken).Uid
+                    : spare[source].Link.Id),
         ];
 
         HashSet<Uid> kept = [.. relations];
@@ -109,20 +120,28 @@ internal sealed class FieldEditor(Editor editor)
             new ListEditor(editor, owner.Uid, field).Arrange(relations);
     }
 
-    /// <summary>A field's relations, each with the value that it leads to, if it leads to an attribute or a value node.</summary>
+    /// <summary>
+    /// A field's relations, each with the value that it leads to, if it leads to an attribute or a value node.
+    /// </summary>
     public List<(Link Link, Value? Value)> Held(Atom owner, RelationType field)
     {
         editor.RequireAlive(owner);
-        return Graph.Read(slice => slice.Relations(owner.Uid, field, outgoing: true).ConvertAll(link => (link, ValueAt(slice, link.Target))));
+        return Graph.Read(slice =>
+            slice.Relations(owner.Uid, field, outgoing: true).ConvertAll(link => (link, ValueAt(slice, link.Target))));
 
         static Value? ValueAt(Slice slice, Uid target) =>
-            slice.ValueOf(target) ?? (slice.Has(AttributeType.Of(Value.Null).Members, new Subject(target.Address)) ? Value.Null : default(Value?));
+            slice.ValueOf(target)
+                ?? (slice.Has(AttributeType.Of(Value.Null).Members, new Subject(target.Address))
+                    ? Value.Null
+                    : default(Value?));
     }
 
     // Relations have fields of their own, which stay with an atom's first places when it is listed once more.
     private static void KeepAtFirstPlaces(List<Member> wanted, int[] sources)
     {
-        foreach (IGrouping<Uid, int> places in Enumerable.Range(0, wanted.Count).Where(at => wanted[at].Atom is not null).GroupBy(at => wanted[at].Atom!.Uid))
+        foreach (IGrouping<Uid, int> places in Enumerable.Range(0, wanted.Count)
+            .Where(at => wanted[at].Atom is not null)
+            .GroupBy(at => wanted[at].Atom!.Uid))
         {
             int[] kept = [.. places.Select(at => sources[at]).OrderBy(source => source == Alignment.None)];
             foreach ((int at, int source) in places.Zip(kept))
@@ -131,7 +150,8 @@ internal sealed class FieldEditor(Editor editor)
     }
 
     // What other replicas may be adding just the same gets the identity that they will give it, and so merges into one.
-    private Atom Relate(Atom owner, RelationType field, Member member, bool listed, bool isFirstContent, HashSet<Uid> taken)
+    private Atom Relate(
+        Atom owner, RelationType field, Member member, bool listed, bool isFirstContent, HashSet<Uid> taken)
     {
         Atom target = member.Atom ?? AddAttribute(owner, field, member.Literal, isFirstContent);
         if (!isFirstContent && !IsPlacingChild(owner, field, target))
@@ -152,7 +172,8 @@ internal sealed class FieldEditor(Editor editor)
     private Atom AddAttribute(Atom owner, RelationType field, Value value, bool isFirstContent)
     {
         var type = AttributeType.Of(value);
-        return editor.AddAttribute(type, value, isFirstContent ? editor.NextAddress(Origin.OfContent(owner.Uid, field, type, value)) : null);
+        return editor.AddAttribute(
+            type, value, isFirstContent ? editor.NextAddress(Origin.OfContent(owner.Uid, field, type, value)) : null);
     }
 
     private bool IsModelledAsSeveral(Atom owner, RelationType field) =>

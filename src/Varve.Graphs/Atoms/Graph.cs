@@ -105,10 +105,13 @@ public sealed class Graph
         _ => Searches.Instances(State, Past, type).Select(found => found.Link is { } link ? new Atom(this, link) : new Atom(this, found.Atom, found.Atom.Steps is null ? type : null)),
     };
 
-    /// <summary>How many live atoms a type has. For entities that no other owns the number is stored; others are counted.</summary>
-    public int Count(AtomType type) => type.Kind is AtomKind.Entity or AtomKind.ValueNode && !Read(slice => slice.Ownership.MayHaveOrphans(type))
-        ? Container<Group>(type.Members).Count
-        : All(type).Count();
+    /// <summary>
+    /// How many live atoms a type has. For entities that no other owns the number is stored; others are counted.
+    /// </summary>
+    public int Count(AtomType type) =>
+        type.Kind is AtomKind.Entity or AtomKind.ValueNode && !Read(slice => slice.Ownership.MayHaveOrphans(type))
+            ? Container<Group>(type.Members).Count
+            : All(type).Count();
 
     /// <summary>The live atoms of a type that have this value in a field, from an index. Numbers are equal by amount, whatever their kind.</summary>
     public IEnumerable<Atom> Where(AtomType type, RelationType field, Value value) => Owners(type, field, property => ValueSearch.Like(property, value));

@@ -27,9 +27,13 @@ internal sealed class KeyEditor(Editor editor)
     public void NoteNewModel() => _hasReadModel = false;
 
     public Atom? Find(EntityType type, RelationType field, Value key) =>
-        editor.Graph.Read(slice => KeyedEntities.Find(slice, type, field, key)) is { } found ? new Atom(editor.Graph, found, type) : null;
+        editor.Graph.Read(slice => KeyedEntities.Find(slice, type, field, key)) is { } found
+            ? new Atom(editor.Graph, found, type)
+            : null;
 
-    /// <summary>Makes an entity that is to have these fields. If the model names one as its key, that gives its address.</summary>
+    /// <summary>
+    /// Makes an entity that is to have these fields. If the model names one as its key, that gives its address.
+    /// </summary>
     public Atom AddFor(EntityType type, Fields? fields)
     {
         if (fields is null || ModelledKeyOf(type) is not { } field)
@@ -38,7 +42,9 @@ internal sealed class KeyEditor(Editor editor)
         // The model refuses a key that is missing or of the wrong type, when the transaction ends.
         if (fields.GetValueOrDefault(field) is not Wish.Literal { Value: var key } || Origin.KeyText(key) is not { } text)
             return editor.AddVertex(type);
-        return Find(type, field, key) is { } holder ? throw Taken(holder, key) : editor.AddVertex(type, Origin.OfKey(null, type, field, text));
+        return Find(type, field, key) is { } holder
+            ? throw Taken(holder, key)
+            : editor.AddVertex(type, Origin.OfKey(null, type, field, text));
     }
 
     /// <summary>Refuses to give a field another value, or none, if it is its owner's key.</summary>
@@ -63,8 +69,10 @@ internal sealed class KeyEditor(Editor editor)
     {
         var vertex = new ContainerId(ContainerKind.Vertex, entity.Uid.Start);
         return Origin.IsDerived(entity.Uid)
-            && editor.Graph.Read(slice => Header.Find(slice.Reader, vertex))?.FirstCommit > editor.Transaction.Before.Commits;
+            && editor.Graph.Read(slice =>
+                Header.Find(slice.Reader, vertex))?.FirstCommit > editor.Transaction.Before.Commits;
     }
 
-    private static string Show(Value key) => key.Kind == ValueKind.Document ? Origin.KeyText(key) ?? key.ToJson() : BasicTypes.Show(key);
+    private static string Show(Value key) =>
+        key.Kind == ValueKind.Document ? Origin.KeyText(key) ?? key.ToJson() : BasicTypes.Show(key);
 }

@@ -8,7 +8,8 @@ internal sealed class ListEditor(Editor editor, Uid owner, RelationType field)
     private readonly ContainerId _sequence = Addresses.Order(owner.Address, field);
 
     // Other replicas may have their own copies of a derived owner's list.
-    private Positions Positions => new(editor.Transaction, _sequence) { HangsAtEnd = true, AlwaysHangs = Origin.IsDerived(owner) };
+    private Positions Positions =>
+        new(editor.Transaction, _sequence) { HangsAtEnd = true, AlwaysHangs = Origin.IsDerived(owner) };
 
     public void Append(Uid relation) => Positions.Append(Value.Reference(relation.Start));
 
@@ -28,7 +29,9 @@ internal sealed class ListEditor(Editor editor, Uid owner, RelationType field)
         Arrange(present.ConvertAll(relation => moving.Contains(relation) ? wanted.Dequeue() : relation));
     }
 
-    /// <summary>Puts relations in this order. Items for others, which may have yet to arrive, are left where they are.</summary>
+    /// <summary>
+    /// Puts relations in this order. Items for others, which may have yet to arrive, are left where they are.
+    /// </summary>
     public void Arrange(List<Uid> relations)
     {
         List<Muid> wanted = relations.ConvertAll(relation => relation.Start);
@@ -45,7 +48,8 @@ internal sealed class ListEditor(Editor editor, Uid owner, RelationType field)
         Place(Read(), wanted);
     }
 
-    public void Drop(IReadOnlySet<Muid> relations) => Remove(Read().Items.Where(item => relations.Contains(item.Relation)));
+    public void Drop(IReadOnlySet<Muid> relations) =>
+        Remove(Read().Items.Where(item => relations.Contains(item.Relation)));
 
     private ListOrder Read() => editor.Graph.Read(slice => new ListOrder(slice, owner.Address, field));
 

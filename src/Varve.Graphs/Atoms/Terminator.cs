@@ -26,8 +26,12 @@ internal sealed class Terminator(Editor editor)
 
         _vertices.ForEach(RemoveVertex);
         _links.ForEach(RemoveLink);
-        foreach (var list in cut.Where(link => link.Marks.HasFlag(EdgeMarks.Listed)).GroupBy(link => (link.Source, link.Type)))
+        foreach (var list in cut.Where(link => link.Marks.HasFlag(EdgeMarks.Listed))
+            .GroupBy(link => (link.Source, link.Type)))
+        {
             new ListEditor(editor, list.Key.Source, list.Key.Type).Drop(list.Select(link => link.Id.Start).ToHashSet());
+        }
+
         foreach (Link link in cut.Where(link => !keepsOwned && link.JoinsVertices && !_ending.Contains(link.Target)))
             ReleaseIfLoose(link.Source, link.Target);
     }
@@ -37,10 +41,16 @@ internal sealed class Terminator(Editor editor)
         var pending = new Queue<Uid>();
         foreach ((Uid atom, RelationType? type) in atoms.Where(atom => slice.IsAlive(atom.Uid, atom.Type)))
         {
-            if ((atom.FieldPart is var (owner, field, _) ? Link.OfField(owner, field) : slice.LinkOf(atom, type)) is { } own)
+            if ((atom.FieldPart is var (owner, field, _)
+                ? Link.OfField(owner, field)
+                : slice.LinkOf(atom, type)) is { } own)
+            {
                 AddLink(own);
+            }
             else
+            {
                 AddVertex(atom);
+            }
         }
 
         while (pending.TryDequeue(out Uid atom))
@@ -90,7 +100,8 @@ internal sealed class Terminator(Editor editor)
             editor.Transaction.Remove(link.Type.Members, new Subject(edge));
     }
 
-    // Whoever only unlinks a child, knowing nothing of owners, may have given it to another. It must not end with this one.
+    // Whoever only unlinks a child, knowing nothing of owners, may have given it to another. It must not end with this
+    // one.
     private void ReleaseIfLoose(Uid owner, Uid child)
     {
         bool isLoose = Graph.Read(slice => slice.Ownership.OwnerOf(child) == owner

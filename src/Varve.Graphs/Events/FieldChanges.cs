@@ -9,7 +9,8 @@ internal sealed class FieldChanges(Slice before, Slice after)
     private readonly List<(Uid Owner, RelationType Field, Uid? Relation)> _changed = [];
 
     /// <summary>Those that no assignment tells of, each with the relation that began or ended, if one did.</summary>
-    public static List<(Uid Owner, RelationType Field, Uid? Relation)> In(GraphState graph, GraphChanges changes, View before, View after) =>
+    public static List<(Uid Owner, RelationType Field, Uid? Relation)> In(
+        GraphState graph, GraphChanges changes, View before, View after) =>
         graph.Compare(before, after, (earlier, later) => new FieldChanges(earlier, later).Find(changes));
 
     private List<(Uid Owner, RelationType Field, Uid? Relation)> Find(GraphChanges changes)
@@ -17,16 +18,27 @@ internal sealed class FieldChanges(Slice before, Slice after)
         foreach (AtomChange change in changes.Changes)
         {
             if (change.Link is { } link)
+            {
                 _changed.Add((link.Source, link.Type, link.Id));
+            }
             else if (change.Previous != change.Current)
-                _assigned.UnionWith(after.Relations(change.Atom, null, outgoing: false).Select(held => (held.Source, held.Type)));
+            {
+                _assigned.UnionWith(
+                    after.Relations(change.Atom, null, outgoing: false).Select(held => (held.Source, held.Type)));
+            }
         }
 
         foreach ((Uid owner, RelationType field) in changes.Lists.Where(WasReordered).Concat(changes.Emptied))
             _changed.Add((owner, field, null));
 
-        foreach (Uid edited in _changed.Select(each => each.Owner).Union(_assigned.Select(each => each.Owner)).Where(Lasted).ToList())
+        foreach (Uid edited in _changed.Select(each => each.Owner)
+            .Union(_assigned.Select(each => each.Owner))
+            .Where(Lasted)
+            .ToList())
+        {
             AddOwnersOf(edited);
+        }
+
         return _changed.FindAll(each => !_assigned.Contains((each.Owner, each.Field)) && Lasted(each.Owner));
     }
 

@@ -72,8 +72,11 @@ internal sealed class GraphChanges
     {
         foreach (Pair pair in subjects.Select(subject => subject.Pair.GetValueOrDefault()))
         {
-            if (catalog.ByContainer.GetValueOrDefault(new ContainerId(ContainerKind.Property, pair.Right)) is RelationType field)
+            if (catalog.ByContainer.GetValueOrDefault(
+                new ContainerId(ContainerKind.Property, pair.Right)) is RelationType field)
+            {
                 Emptied.Add((new Uid(pair.Left), field));
+            }
         }
     }
 

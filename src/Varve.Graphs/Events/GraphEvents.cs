@@ -7,9 +7,14 @@ public static class GraphEvents
 {
     extension(Graph graph)
     {
-        /// <summary>Every event from now on, or those of some atoms. For these, a <see cref="FieldChanged"/> tells what no other event would.</summary>
+        /// <summary>
+        /// Every event from now on, or those of some atoms. For these, a <see cref="FieldChanged"/> tells what no other
+        /// event would.
+        /// </summary>
         public Feed<GraphEvent> Events(AtomFilter? filter = null) =>
-            filter is null ? Stream<GraphEvent>(graph, null) : new(graph.Database, commit => Narrowed(graph, commit, filter));
+            filter is null
+                ? Stream<GraphEvent>(graph, null)
+                : new(graph.Database, commit => Narrowed(graph, commit, filter));
 
         /// <summary>Each atom that begins from now on.</summary>
         public Feed<Instantiated> Instantiated(AtomFilter? filter = null) => Stream<Instantiated>(graph, filter);

@@ -32,7 +32,9 @@ internal sealed class Edges(Slice slice)
 
         if (links.Count - first > 1 && (AnyRestored || (outgoing && marks.HasFlag(EdgeMarks.Listed))))
         {
-            IEnumerable<Muid> order = outgoing && marks.HasFlag(EdgeMarks.Listed) ? new ListOrder(slice, address, type).Relations : [];
+            IEnumerable<Muid> order = outgoing && marks.HasFlag(EdgeMarks.Listed)
+                ? new ListOrder(slice, address, type).Relations
+                : [];
             Dictionary<Muid, int> places = order.Index().ToDictionary(item => item.Item, item => item.Index);
             Link[] tidied = [.. links[first..].DistinctBy(link => link.Id).OrderBy(link => places.GetValueOrDefault(link.Id.Start, int.MaxValue))];
             links.RemoveRange(first, links.Count - first);
@@ -123,5 +125,7 @@ internal sealed class Edges(Slice slice)
 
     // A chain arrives in order, so a vertex that the edge's own writer made is known to be here.
     private bool IsEndAlive(Uid end, EdgeMarks marks, Muid edge) =>
-        !marks.HasFlag(EdgeMarks.OddEnd) && end.Start.Medallion == edge.Medallion && end.Start < edge ? !slice.HasEnded(end) : slice.IsAlive(end);
+        !marks.HasFlag(EdgeMarks.OddEnd) && end.Start.Medallion == edge.Medallion && end.Start < edge
+            ? !slice.HasEnded(end)
+            : slice.IsAlive(end);
 }

@@ -8,13 +8,18 @@ internal static class KeyedEntities
     public static string TextOf(Value key) => Origin.KeyText(key)
         ?? throw new GraphException($"{BasicTypes.Show(key)} cannot be a key. A key is a Guid, text or an integer.");
 
-    /// <summary>The one with no owner that a key names. Where a merge has left several, every replica gives the same.</summary>
+    /// <summary>
+    /// The one with no owner that a key names. Where a merge has left several, every replica gives the same.
+    /// </summary>
     public static Uid? Find(Slice slice, EntityType type, RelationType field, Value key) =>
-        Latest(slice, Origin.OfKey(null, type, field, TextOf(key))) ?? All(slice, type, field, key).Cast<Uid?>().FirstOrDefault();
+        Latest(slice, Origin.OfKey(null, type, field, TextOf(key)))
+            ?? All(slice, type, field, key).Cast<Uid?>().FirstOrDefault();
 
     /// <summary>From the field's index, which also has those that were stored before their type had a key.</summary>
     public static List<Uid> All(Slice slice, EntityType type, RelationType field, Value key) =>
-        [.. Holders(slice, type, field, key).Where(entity => slice.Ownership.OwnerOf(entity) is null).OrderBy(entity => entity.Start)];
+        [.. Holders(slice, type, field, key)
+            .Where(entity => slice.Ownership.OwnerOf(entity) is null)
+            .OrderBy(entity => entity.Start)];
 
     /// <summary>The child of an owner that has a key. One that was adopted is found only among those given.</summary>
     public static Uid? Owned(Slice slice, Uid owner, EntityType type, RelationType field, Value key, HashSet<Uid> among)
@@ -22,13 +27,17 @@ internal static class KeyedEntities
         if (!slice.Ownership.MayHaveOrphans(type))
             return null;
         return Latest(slice, Origin.OfKey(owner, type, field, TextOf(key)))
-            ?? Holders(slice, type, field, key).Where(child => among.Contains(child) && slice.Ownership.OwnerOf(child) == owner).Cast<Uid?>().FirstOrDefault();
+            ?? Holders(slice, type, field, key)
+                .Where(child => among.Contains(child) && slice.Ownership.OwnerOf(child) == owner)
+                .Cast<Uid?>()
+                .FirstOrDefault();
     }
 
     /// <summary>An owner that has a child with this key, if any does.</summary>
-    public static Uid? OwnerOfOne(Slice slice, EntityType type, RelationType field, Value key) => slice.Ownership.MayHaveOrphans(type)
-        ? Holders(slice, type, field, key).Select(slice.Ownership.OwnerOf).FirstOrDefault(owner => owner is not null)
-        : null;
+    public static Uid? OwnerOfOne(Slice slice, EntityType type, RelationType field, Value key) =>
+        slice.Ownership.MayHaveOrphans(type)
+            ? Holders(slice, type, field, key).Select(slice.Ownership.OwnerOf).FirstOrDefault(owner => owner is not null)
+            : null;
 
     /// <summary>Whether an entity's address was derived from this value of this field.</summary>
     public static bool IsKeyOf(Slice slice, Uid entity, EntityType type, RelationType field, Value value)
@@ -37,7 +46,9 @@ internal static class KeyedEntities
             return false;
 
         var origin = Origin.OfKey(slice.Ownership.OwnerOf(entity), type, field, key);
-        return Enumerable.Range(0, origin.Generations(slice.Reader)).Reverse().Any(generation => origin.At(generation) == entity.Start);
+        return Enumerable.Range(0, origin.Generations(slice.Reader))
+            .Reverse()
+            .Any(generation => origin.At(generation) == entity.Start);
     }
 
     private static Uid? Latest(Slice slice, Origin origin)
@@ -69,8 +80,13 @@ internal static class KeyedEntities
         if (Guid.TryParseExact(text, "D", out Guid id) && id.ToString() == text)
             yield return id;
         if (key.Kind == ValueKind.Integer)
+        {
             yield return key;
-        else if (long.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out long number) && TextOf(number) == text)
+        }
+        else if (long.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out long number)
+            && TextOf(number) == text)
+        {
             yield return number;
+        }
     }
 }

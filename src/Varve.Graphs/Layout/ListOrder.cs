@@ -13,7 +13,8 @@ internal sealed record OrderItem(Muid Id, Muid Relation, long Position, PlacePat
 
 /// <summary>
 /// The order of an ordered field. Replicas that each make one keyed entity, or add one keyed child, each write an item for
-/// the same relation. The last of those places it, and what was put after another comes along, so each author's order holds.
+/// the same relation. The last of those places it, and what was put after another comes along, so each author's order
+/// holds.
 /// </summary>
 internal sealed class ListOrder
 {
@@ -28,7 +29,9 @@ internal sealed class ListOrder
                 if (rows.Row is { Content: Content.Pointee } row)
                 {
                     PlacePath? path = RowKeys.PathIn(rows.Suffix, row);
-                    Items.Add(new OrderItem(row.Entry.Muid, Muid.Read(row.Payload), RowKeys.PositionIn(rows.Suffix), path, row.Placer));
+                    Items.Add(
+                        new OrderItem(
+                            row.Entry.Muid, Muid.Read(row.Payload), RowKeys.PositionIn(rows.Suffix), path, row.Placer));
                 }
             }
         }

@@ -11,7 +11,8 @@ internal sealed class Ownership(Slice slice)
     private readonly bool _any = Header.Find(slice.Reader, Addresses.Owners) is not null;
 
     public Uid? OwnerOf(Uid child) =>
-        _any && child.Steps is null && slice.Entry(Addresses.Owners, new Subject(child.Start)) is { Kind: ValueKind.Reference } owner
+        _any && child.Steps is null
+            && slice.Entry(Addresses.Owners, new Subject(child.Start)) is { Kind: ValueKind.Reference } owner
             ? new Uid((Muid)owner)
             : null;
 
@@ -31,11 +32,18 @@ internal sealed class Ownership(Slice slice)
     {
         var children = new List<Muid>();
         if (_any && owner.Steps is null)
-            ValueSearch.Equal(Addresses.Owners, Value.Reference(owner.Start)).Fill(slice.Reader, slice.View, int.MaxValue, children);
+        {
+            ValueSearch.Equal(Addresses.Owners, Value.Reference(owner.Start))
+                .Fill(slice.Reader, slice.View, int.MaxValue, children);
+        }
+
         return children.ConvertAll(child => new Uid(child));
     }
 
-    /// <summary>Whether any entity of a type has ever had an owner, so that its group may list some that have ended.</summary>
+    /// <summary>
+    /// Whether any entity of a type has ever had an owner, so that its group may list some that have ended.
+    /// </summary>
     public bool MayHaveOrphans(AtomType type) =>
-        _any && slice.Versions(Addresses.OwnedTypes, new Subject(type.Members.Address), View.Everything, most: 1).Count > 0;
+        _any
+            && slice.Versions(Addresses.OwnedTypes, new Subject(type.Members.Address), View.Everything, most: 1).Count > 0;
 }

@@ -14,7 +14,8 @@ internal static class Searches
     {
         IEnumerable<(Uid, Link?)> stored = type is RelationType relation
             ? Page<(Uid, Link?)>(graph, past, type.Members, (slice, _, in row) => slice.Edges.IfAlive(relation, row) is { } link && IsFirstOfItsKind(slice, link, row.Entry.Muid) ? (link.Id, link) : null)
-            : Page<(Uid, Link?)>(graph, past, type.Members, (slice, suffix, in _) => Member(slice, new Uid(Muid.Read(suffix))));
+            : Page<(Uid, Link?)>(graph, past, type.Members, (slice, suffix, in _) =>
+                Member(slice, new Uid(Muid.Read(suffix))));
         if (type is not (RelationType or AttributeType))
             return stored;
 

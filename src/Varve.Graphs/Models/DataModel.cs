@@ -25,7 +25,9 @@ public sealed record FieldRule(RelationType Field, DataType Type, Cardinality Ca
     /// <summary>Whether no two atoms of the type may share a value or target in it.</summary>
     public bool Unique { get; init; }
 
-    /// <summary>Whether it is its entity's identity: unique, never changed, and one entity on all replicas that make it.</summary>
+    /// <summary>
+    /// Whether it is its entity's identity: unique, never changed, and one entity on all replicas that make it.
+    /// </summary>
     public bool IsKey { get; init; }
 
     /// <summary>The fewest that a set or list may hold.</summary>

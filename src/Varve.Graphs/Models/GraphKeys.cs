@@ -22,9 +22,12 @@ public static class GraphKeys
 
         Fields fitted = fields.Copy();
         fitted[rule.Field] = KeyRules.Fitted(rule, key);
-        return graph.Present.Find(type, key) is { } known ? graph.Transact(Wish.Update(known, fitted))[0] : graph.Add(type, fitted);
+        return graph.Present.Find(type, key) is { } known
+            ? graph.Transact(Wish.Update(known, fitted))[0]
+            : graph.Add(type, fitted);
     });
 
     private static FieldRule KeyOf(Graph graph, EntityType type) => graph.Present.Model?.KeyOf(type)
-        ?? throw new GraphException($"The data model names no key for {type}. Put 'key' after the type of one of its fields.");
+        ?? throw new GraphException(
+            $"The data model names no key for {type}. Put 'key' after the type of one of its fields.");
 }

@@ -33,7 +33,9 @@ internal static class ModelText
         Cardinality.Set => $": {{{rule.Type}}}",
         Cardinality.List => $": [{rule.Type}]",
         _ => $": {rule.Type}",
-    } + ((rule.Least ?? rule.Most) is null ? "" : " count" + DataTypeText.Bounds(rule.Least, rule.Most)) + (rule.Unique ? " unique" : "")
+    } + ((rule.Least ?? rule.Most) is null ? "" : " count" + DataTypeText.Bounds(rule.Least, rule.Most)) + (rule.Unique
+        ? " unique"
+        : "")
         + (rule.IsKey ? " key" : "");
 
     public static string Write(Constraint constraint) => constraint switch

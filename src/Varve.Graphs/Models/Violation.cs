@@ -11,7 +11,10 @@ public sealed record Violation
     /// <summary>Its field that does, if one.</summary>
     public RelationType? Field { get; }
 
-    /// <summary>The rule: <c>required</c>, <c>single</c>, <c>type</c>, <c>set</c>, <c>count</c>, <c>unique</c>, <c>key</c>, <c>closed</c>, or a constraint's text.</summary>
+    /// <summary>
+    /// The rule: <c>required</c>, <c>single</c>, <c>type</c>, <c>set</c>, <c>count</c>, <c>unique</c>, <c>key</c>,
+    /// <c>closed</c>, or a constraint's text.
+    /// </summary>
     public string Rule { get; }
 
     /// <summary>All of that in a sentence.</summary>

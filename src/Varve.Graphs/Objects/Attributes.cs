@@ -22,6 +22,8 @@ public sealed class EntityKeyAttribute : Attribute;
 [AttributeUsage(AttributeTargets.Property | AttributeTargets.Field | AttributeTargets.Parameter)]
 public sealed class OwnedAttribute : Attribute;
 
-/// <summary>Stores a collection or an object as one value. That is compact, and of two offline edits the later wins whole.</summary>
+/// <summary>
+/// Stores a collection or an object as one value. That is compact, and of two offline edits the later wins whole.
+/// </summary>
 [AttributeUsage(AttributeTargets.Property | AttributeTargets.Field | AttributeTargets.Parameter)]
 public sealed class OneValueAttribute : Attribute;

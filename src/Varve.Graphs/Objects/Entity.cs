@@ -32,9 +32,13 @@ public sealed class Entity<[DynamicallyAccessedMembers(StoredTypes.Members)] T> 
     /// Only the members that differ are written, and fields that the type lacks stay.
     /// </summary>
     /// <exception cref="GraphException">It has ended, or the object has another key.</exception>
-    public void Replace(T whole) => ObjectWriter.Replace(this, Family, whole ?? throw new ArgumentNullException(nameof(whole)), null);
+    public void Replace(T whole) =>
+        ObjectWriter.Replace(this, Family, whole ?? throw new ArgumentNullException(nameof(whole)), null);
 
-    /// <summary>Reads it, changes it and writes it, in one commit. Only what the function changed is written, in its children too.</summary>
+    /// <summary>
+    /// Reads it, changes it and writes it, in one commit. Only what the function changed is written, in its children
+    /// too.
+    /// </summary>
     /// <exception cref="GraphException">It has ended, or the function changed its key.</exception>
     public void Update(Func<T, T> change)
     {
@@ -42,11 +46,16 @@ public sealed class Entity<[DynamicallyAccessedMembers(StoredTypes.Members)] T> 
         Graph.Database.Transact(() =>
         {
             T changed = change(ReadFrom(Graph.Present, out ObjectReader reader));
-            ObjectWriter.Replace(this, Family, changed ?? throw new ArgumentNullException(nameof(change), "The function gave null."), reader);
+            ObjectWriter.Replace(
+                this,
+                Family,
+                changed ?? throw new ArgumentNullException(nameof(change), "The function gave null."),
+                reader);
         });
     }
 
-    internal override IReadOnlyList<Atom> WithWhatItOwns() => OwnedMembers.Tree(new Atom(Graph.Present, Uid, Type), _shape);
+    internal override IReadOnlyList<Atom> WithWhatItOwns() =>
+        OwnedMembers.Tree(new Atom(Graph.Present, Uid, Type), _shape);
 
     internal override (object Instance, Type Declared)? AsObject() => (Read(), typeof(T));
 
@@ -54,7 +63,11 @@ public sealed class Entity<[DynamicallyAccessedMembers(StoredTypes.Members)] T> 
     {
         Graph still = home.Pinned();
         if (!new Atom(still, Uid, Type).IsAlive)
-            throw new GraphException($"{this} {(home.Past is null ? "has ended. Read it as it was with At" : "was not alive then")}.");
+        {
+            throw new GraphException(
+                $"{this} {(home.Past is null ? "has ended. Read it as it was with At" : "was not alive then")}.");
+        }
+
         reader = new ObjectReader(still, home);
         return (T)reader.Read(Uid, _shape).Instance;
     }

@@ -9,12 +9,16 @@ public static class GraphObjects
     /// <exception cref="MappingException">It could not be read back as it is.</exception>
     /// <exception cref="GraphException">Its key is in use.</exception>
     public static Entity<T> Add<[DynamicallyAccessedMembers(StoredTypes.Members)] T>(this Graph graph, T instance)
-        where T : class => new(ObjectWriter.Add(graph, Entity<T>.Family, instance ?? throw new ArgumentNullException(nameof(instance))));
+        where T : class =>
+            new(ObjectWriter.Add(graph, Entity<T>.Family, instance ?? throw new ArgumentNullException(nameof(instance))));
 
-    /// <summary>Adds an object, or if its key is in use does what <see cref="Entity{T}.Replace"/> does to that entity.</summary>
+    /// <summary>
+    /// Adds an object, or if its key is in use does what <see cref="Entity{T}.Replace"/> does to that entity.
+    /// </summary>
     /// <exception cref="MappingException">Its class has no key, or it could not be read back as it is.</exception>
     public static Entity<T> Upsert<[DynamicallyAccessedMembers(StoredTypes.Members)] T>(this Graph graph, T instance)
-        where T : class => new(ObjectWriter.Upsert(graph, Entity<T>.Family, instance ?? throw new ArgumentNullException(nameof(instance))));
+        where T : class => new(
+            ObjectWriter.Upsert(graph, Entity<T>.Family, instance ?? throw new ArgumentNullException(nameof(instance))));
 
     /// <summary>The live entity with a key, or null. An owned child is found through its owner, and not here.</summary>
     /// <exception cref="MappingException">The class has no key, or its key is of another type.</exception>
@@ -50,7 +54,8 @@ public static class GraphObjects
     public static Entity<T>? EntityOf<[DynamicallyAccessedMembers(StoredTypes.Members)] T>(this Graph graph, T instance)
         where T : class => KnownObjects.EntityOf(graph, instance) is { } atom ? new Entity<T>(atom) : null;
 
-    private static List<(EntityType, RelationType, Value)> Searches<[DynamicallyAccessedMembers(StoredTypes.Members)] T>(Graph graph, Value key)
+    private static List<(EntityType, RelationType, Value)> Searches<[DynamicallyAccessedMembers(StoredTypes.Members)] T>(
+        Graph graph, Value key)
         where T : class
     {
         List<(EntityType, RelationType, Value)> searches =

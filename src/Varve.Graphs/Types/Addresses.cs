@@ -27,7 +27,9 @@ internal static class Addresses
     /// <summary>The groups of the types that have had an owned entity.</summary>
     public static readonly ContainerId OwnedTypes = Named(ContainerKind.Group, "owned");
 
-    /// <summary>Each entity, with a field's property, whose member reads as empty and not as its default when the field is.</summary>
+    /// <summary>
+    /// Each entity, with a field's property, whose member reads as empty and not as its default when the field is.
+    /// </summary>
     public static readonly ContainerId Written = Named(ContainerKind.PairSet, "written");
 
     public static ContainerId Named(ContainerKind kind, string name) => DerivedAddress.Of(kind, Graph, name);
@@ -36,7 +38,8 @@ internal static class Addresses
     public static ContainerId Order(Muid owner, RelationType field) => DerivedAddress.Of(ContainerKind.Sequence, owner, field.ToString());
 
     /// <summary>Equal values have one node, whatever the order of their fields.</summary>
-    public static Muid ValueNode(Value value) => DerivedAddress.Of(ContainerKind.Vertex, Values.Address, HashOf(value)).Address;
+    public static Muid ValueNode(Value value) =>
+        DerivedAddress.Of(ContainerKind.Vertex, Values.Address, HashOf(value)).Address;
 
     public static byte[] HashOf(Value value)
     {

@@ -35,7 +35,8 @@ internal readonly record struct Origin(Muid Parent, Key Name)
 
     public static bool IsDerived(Uid atom) => atom.Steps is null && atom.Start.Timestamp < DerivedAddress.TimestampBound;
 
-    public Muid At(int generation) => DerivedAddress.Of(ContainerKind.Vertex, Parent, Name, new Muid(0, 0, generation)).Address;
+    public Muid At(int generation) =>
+        DerivedAddress.Of(ContainerKind.Vertex, Parent, Name, new Muid(0, 0, generation)).Address;
 
     public bool WasMade(Reader reader, int generation) =>
         Header.Find(reader, new ContainerId(ContainerKind.Vertex, At(generation))) is not null;

@@ -42,7 +42,10 @@ internal sealed class Planner(Editor editor, Foreign foreign)
             if (wish is Wish.Several several)
                 RefuseEnded(several.Members);
             if (wish is Wish.Existing { Atom: var atom } && !new Atom(editor.Graph, atom.Uid).IsAlive)
-                throw new GraphException($"{atom} has ended, and no wish brings it back. Reset the database to a moment before that, or add it anew.");
+            {
+                throw new GraphException(
+                    $"{atom} has ended, and no wish brings it back. Reset the database to a moment before that, or add it anew.");
+            }
         }
     }
 

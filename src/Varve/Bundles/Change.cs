@@ -120,8 +120,12 @@ internal ref struct Change
         }
 
         bool places = Kind == ChangeKind.Movement || (Kind == ChangeKind.Entry && Behavior.IsOrdered());
-        if (!places || Position == 0 || fields.Malformed || position is < 0 or > Muid.TimestampMask || !PlacePath.IsWellFormed(path))
+        if (!places || Position == 0 || fields.Malformed || position is < 0 or > Muid.TimestampMask
+            || !PlacePath.IsWellFormed(path))
+        {
             return;
+        }
+
         Path = path;
         if (position > 0 && Position != -1)
             Position = position;

@@ -12,6 +12,7 @@ internal sealed class KeyRing(IEnumerable<EncryptionKey> keys)
         Keys.Length > 0 && BundleHeader.Read(bundle) is { IsEncrypted: true } header ? Find(header.KeyId)?.Decrypt(header.Encrypted) : null;
 
     private static EncryptionKey Checked(EncryptionKey? key, int index) => key is null || key == EncryptionKey.Malformed
-        ? throw new ArgumentException(FormattableString.Invariant($"The setting Keys:{index} is not a key. A key is 64 hex digits."))
+        ? throw new ArgumentException(
+            FormattableString.Invariant($"The setting Keys:{index} is not a key. A key is 64 hex digits."))
         : key;
 }

@@ -33,7 +33,8 @@ internal sealed class PathReset(KeyMap start, KeyPath path, Transaction transact
 
     private static Container? ContainerAt(KeyMap from, ReadOnlySpan<Key> steps) => PathSteps.Walk(from, steps) is { } value ? PathSteps.ContainerIn(value) : null;
 
-    private static List<StoredEntry> ItemsOf(Sequence list) => [.. list.Database.Reads.Entries(list.Binding.Past, list.Binding.Id, list)];
+    private static List<StoredEntry> ItemsOf(Sequence list) =>
+        [.. list.Database.Reads.Entries(list.Binding.Past, list.Binding.Id, list)];
 
     // A plain item at the end is a replacement unless it was appended later.
     private static bool Replaces(StoredEntry item, StoredEntry old) =>
@@ -59,8 +60,11 @@ internal sealed class PathReset(KeyMap start, KeyPath path, Transaction transact
         place = anchor < 0 ? 0 : places[before[anchor].Id] + 1;
         int newcomers = after.Skip(place).TakeWhile(item => !old.Contains(item.Id)).Count();
         int gone = before.Skip(anchor + 1).TakeWhile(item => !places.ContainsKey(item.Id)).Count();
-        if (newcomers == gone && (place + newcomers < after.Count || Replaces(after[place + index - anchor - 1], before[index])))
+        if (newcomers == gone
+            && (place + newcomers < after.Count || Replaces(after[place + index - anchor - 1], before[index])))
+        {
             return place + index - anchor - 1;
+        }
 
         place += after.Skip(place).Take(newcomers).Count(item => item.Position < before[index].Position);
         now.Insert(place, before[index].Value.GetValueOrDefault());

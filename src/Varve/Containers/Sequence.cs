@@ -47,7 +47,8 @@ public sealed class Sequence : Container, IList<Value>, IReadOnlyList<Value>
     public void AddRange(IEnumerable<Value> items)
     {
         Value[] all = [.. items];
-        WriteAtomically(transaction => Array.ForEach(all, item => transaction.Put(new Entry(Binding.Id) { Value = item })));
+        WriteAtomically(transaction =>
+            Array.ForEach(all, item => transaction.Put(new Entry(Binding.Id) { Value = item })));
     }
 
     /// <summary>Puts an item at an index. One that is put beside its author's last stays beside that in a merge.</summary>
@@ -64,7 +65,8 @@ public sealed class Sequence : Container, IList<Value>, IReadOnlyList<Value>
 
     /// <summary>Hides an item until a time, when it reappears as if appended then.</summary>
     public void Delay(int index, Timestamp until) => WriteAtomically(transaction =>
-        transaction.Move(Binding.Id, ItemAt(index).Entry.Id, new Place(Math.Max(until.Microseconds, transaction.Timestamp))));
+        transaction.Move(
+            Binding.Id, ItemAt(index).Entry.Id, new Place(Math.Max(until.Microseconds, transaction.Timestamp))));
 
     /// <summary>Has an item stop being present at a time. Expiry is part of an entry, so the item gets a new address.</summary>
     public void Expire(int index, Timestamp at) => Replace(index, old => old with { Expiry = Stored(at) });

@@ -64,7 +64,10 @@ internal sealed class StateLoader(Database database, Transaction transaction)
     {
         // An item that has come due since the export still belongs after the rest.
         foreach (StoredEntry item in container.Entries)
-            transaction.Put(Renamed(item with { Position = Math.Max(item.Position, transaction.Timestamp) }).Restated(container.Id));
+        {
+            transaction.Put(
+                Renamed(item with { Position = Math.Max(item.Position, transaction.Timestamp) }).Restated(container.Id));
+        }
     }
 
     private void WriteRest(ListedContainer listed, Container container)

@@ -72,8 +72,12 @@ internal sealed class Differ(Database database, View from, View to)
     private static HashSet<StoredEntry> Stayed(List<Delta> pairs)
     {
         int[] rank = new int[pairs.Count], previous = new int[pairs.Count];
-        foreach ((int place, int index) in Enumerable.Range(0, pairs.Count).OrderBy(index => pairs[index].First!.Label).Index())
+        foreach ((int place, int index) in Enumerable.Range(0, pairs.Count)
+            .OrderBy(index => pairs[index].First!.Label)
+            .Index())
+        {
             rank[index] = place + 1;
+        }
 
         // A Fenwick tree of the best run that ends at each rank.
         var best = new (long Weight, int Last)[pairs.Count + 1];

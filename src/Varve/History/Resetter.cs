@@ -93,7 +93,8 @@ internal sealed class Resetter
         for (int i = 0; i < wanted.Count; i++)
         {
             (StoredEntry? now, StoredEntry then) = (wanted[i].First, wanted[i].Second!);
-            Place? place = PlaceFor(now, labels[i], labels.ElementAtOrDefault(i - 1), labels.ElementAtOrDefault(i + 1), last);
+            Place? place =
+                PlaceFor(now, labels[i], labels.ElementAtOrDefault(i - 1), labels.ElementAtOrDefault(i + 1), last);
             last = place is { } chosen ? LabelOfNext(chosen) : now!.Label;
             Muid id = now?.Id ?? _transaction.Put(then.Restated(container) with { Place = place!.Value });
             if (now is not null && place is not null)
@@ -110,7 +111,8 @@ internal sealed class Resetter
     {
         Place place = then.PlaceAt(then.StandIn(previous, next), previous);
         bool isTied = then.IsTiedWith(previous) || then.IsTiedWith(next);
-        bool isThere = now is not null && then.SharesNodeWith(now.Label) && (!isTied || now.Placer == then.Placer || place.Path!.Equals(now.Path));
+        bool isThere = now is not null && then.SharesNodeWith(now.Label)
+            && (!isTied || now.Placer == then.Placer || place.Path!.Equals(now.Path));
         if (isThere && Follows(now!.Label))
             return null;
         if (Follows(LabelOfNext(place)))
@@ -124,7 +126,8 @@ internal sealed class Resetter
         bool Follows(Label label) => last is null || last.CompareTo(label) < 0;
     }
 
-    private Label LabelOfNext(Place place) => new(place.Position, place.Path, _transaction.Id.StampAt(_transaction.ChangeCount + 1));
+    private Label LabelOfNext(Place place) =>
+        new(place.Position, place.Path, _transaction.Id.StampAt(_transaction.ChangeCount + 1));
 
     // Once listed, always: an earlier reset may have taken it off the list.
     private bool IsLasting(ContainerId verb) =>

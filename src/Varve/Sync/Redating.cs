@@ -85,7 +85,8 @@ internal sealed class Redating
         or (Shape.Entry, Wire.Entry.Describing or Wire.Entry.Pointee) or (Shape.Movement, Wire.Movement.Entry) or (Shape.Pair, Wire.Pair.Left or Wire.Pair.Right);
 
     private static bool IsPosition(Shape shape, uint tag) => (shape, tag)
-        is (Shape.Entry, Wire.Entry.Effective) or (Shape.Movement, Wire.Movement.Destination) or (Shape.Refinement, Wire.Refinement.Position);
+        is (Shape.Entry, Wire.Entry.Effective) or (Shape.Movement, Wire.Movement.Destination)
+        or (Shape.Refinement, Wire.Refinement.Position);
 
     // An item with a path must stay at the position of the item that the path starts from.
     private long? RootShift(ReadOnlySpan<byte> message, BundleId bundle)
@@ -121,7 +122,8 @@ internal sealed class Redating
             {
                 CopyAddress(fields, bundle, writer);
             }
-            else if ((shape, fields.Tag) is (Shape.Refinement, Wire.Refinement.Path) && PlacePath.IsWellFormed(fields.Bytes))
+            else if ((shape, fields.Tag) is (Shape.Refinement, Wire.Refinement.Path)
+                && PlacePath.IsWellFormed(fields.Bytes))
             {
                 writer.Bytes(fields.Tag, PlacePath.Of([.. new PlacePath(fields.Bytes).Steps().Select(Redated)]).Bytes);
             }

@@ -28,7 +28,8 @@ internal static class Alignment
             return sources;
 
         T[] earlier = [.. before.Take(start..beforeEnd)], later = [.. after.Take(start..afterEnd)];
-        int[] middle = ByFewestEdits(earlier, later) ?? LongestRise(WithMoved(earlier, later, [.. later.Select(_ => None)]));
+        int[] middle = ByFewestEdits(earlier, later)
+            ?? LongestRise(WithMoved(earlier, later, [.. later.Select(_ => None)]));
         for (int at = 0; at < middle.Length; at++)
             sources[start + at] = middle[at] == None ? None : start + middle[at];
         return sources;
@@ -75,8 +76,11 @@ internal static class Alignment
             .ToDictionary(alike => alike.Key, alike => new Queue<int>(alike));
         for (int at = 0; at < sources.Length && spare.Count > 0; at++)
         {
-            if (sources[at] == None && spare.TryGetValue(after[at], out Queue<int>? alike) && alike.TryDequeue(out int source))
+            if (sources[at] == None && spare.TryGetValue(after[at], out Queue<int>? alike)
+                && alike.TryDequeue(out int source))
+            {
                 sources[at] = source;
+            }
         }
 
         return sources;

@@ -5,7 +5,9 @@ namespace Varve;
 /// <param name="Members">Each member's name and content, with how much its being equal says.</param>
 internal sealed record ItemTraits(Value Class, (Key Name, Value Content, int Weight)[] Members)
 {
-    /// <summary>Text and ids name things. Numbers are often equal by chance, or are given afresh when a list changes.</summary>
+    /// <summary>
+    /// Text and ids name things. Numbers are often equal by chance, or are given afresh when a list changes.
+    /// </summary>
     public static int WeightOf(bool isName) => isName ? 2 : 1;
 
     /// <summary>The share of a later item that this one has too; negative if it cannot become that.</summary>
@@ -13,12 +15,15 @@ internal sealed record ItemTraits(Value Class, (Key Name, Value Content, int Wei
     {
         if (Class != later.Class)
             return -1;
-        int shared = later.Members.Where((member, at) => Members.ElementAtOrDefault(at) == member).Sum(member => member.Weight);
+        int shared = later.Members.Where((member, at) => Members.ElementAtOrDefault(at) == member)
+            .Sum(member => member.Weight);
         return (double)shared / Math.Max(1, later.Members.Sum(member => member.Weight));
     }
 }
 
-/// <summary>Adds to an <see cref="Alignment"/> the items that were edited. An item with no traits is never paired.</summary>
+/// <summary>
+/// Adds to an <see cref="Alignment"/> the items that were edited. An item with no traits is never paired.
+/// </summary>
 /// <param name="before">The earlier list.</param>
 /// <param name="after">The later list.</param>
 /// <param name="sources">The items that were kept. It is filled in.</param>
@@ -35,7 +40,9 @@ internal sealed class EditedItems(IReadOnlyList<ItemTraits?> before, IReadOnlyLi
     /// <summary>Whether the order of the items means nothing.</summary>
     public bool IsSet { get; init; }
 
-    /// <summary>First by what only one item had, wherever that now is; then by position, between the items found so far.</summary>
+    /// <summary>
+    /// First by what only one item had, wherever that now is; then by position, between the items found so far.
+    /// </summary>
     public void Pair()
     {
         PairByWhatIsUnique();
@@ -50,8 +57,10 @@ internal sealed class EditedItems(IReadOnlyList<ItemTraits?> before, IReadOnlyLi
             int beforeEnd = at < sources.Length ? stayed[at] : before.Count;
             if (at > afterStart && beforeEnd > beforeStart)
             {
-                int[] gone = [.. Enumerable.Range(beforeStart, beforeEnd - beforeStart).Where(index => !taken.Contains(index))];
-                int[] come = [.. Enumerable.Range(afterStart, at - afterStart).Where(index => sources[index] == Alignment.None)];
+                int[] gone =
+                    [.. Enumerable.Range(beforeStart, beforeEnd - beforeStart).Where(index => !taken.Contains(index))];
+                int[] come =
+                    [.. Enumerable.Range(afterStart, at - afterStart).Where(index => sources[index] == Alignment.None)];
                 PairInOrder(gone, come);
             }
 
@@ -59,7 +68,8 @@ internal sealed class EditedItems(IReadOnlyList<ItemTraits?> before, IReadOnlyLi
         }
     }
 
-    private double Likeness(int old, int made) => before[old] is { } earlier && after[made] is { } later ? earlier.LikenessTo(later) : -1;
+    private double Likeness(int old, int made) =>
+        before[old] is { } earlier && after[made] is { } later ? earlier.LikenessTo(later) : -1;
 
     private void PairByWhatIsUnique()
     {
@@ -70,7 +80,9 @@ internal sealed class EditedItems(IReadOnlyList<ItemTraits?> before, IReadOnlyLi
         var pairs =
             from made in Enumerable.Range(0, after.Count)
             where sources[made] == Alignment.None
-            from old in (after[made]?.Members ?? []).Where(member => holders[member].Count() == 1).SelectMany(member => holders[member]).Distinct()
+            from old in (after[made]?.Members ?? []).Where(member => holders[member].Count() == 1)
+                .SelectMany(member => holders[member])
+                .Distinct()
             let likeness = Likeness(old, made)
             where likeness > Half
             orderby likeness descending, Math.Abs(old - made)

@@ -3,7 +3,8 @@ namespace Varve.Tests;
 public sealed class SequenceTests : Sandbox
 {
     [Theory]
-    [InlineData("front", 10_000), InlineData("one index", 10_000), InlineData("typing", 3000), InlineData("middle", 3000), InlineData("random", 3000)]
+    [InlineData("front", 10_000), InlineData("one index", 10_000), InlineData("typing", 3000)]
+    [InlineData("middle", 3000), InlineData("random", 3000)]
     public void Many_inserts_among_items_added_together_all_succeed_and_move_no_neighbour(string pattern, int inserts)
     {
         Database db = Open();

@@ -4,7 +4,8 @@ namespace Varve.Tests;
 
 public sealed class KeyedApiTests : ApiSandbox
 {
-    private const string Model = "ET.Book { isbn: String key  title: String  authors: [ET.Author] }  ET.Author { code: Int key  name: String }";
+    private const string Model =
+        "ET.Book { isbn: String key  title: String  authors: [ET.Author] }  ET.Author { code: Int key  name: String }";
 
     public KeyedApiTests()
     {
@@ -17,7 +18,9 @@ public sealed class KeyedApiTests : ApiSandbox
     {
         Assert.Contains("upsert: true", Error("mutation { addBook(input: [{isbn: 'b1', title: 'Again'}]) { count } }"));
         Data("mutation { addBook(upsert: true, input: [{isbn: 'b1', title: 'Edited', authors: [{code: 1, name: 'Ana Li'}]}, {isbn: 'b2', title: 'New'}]) { count } }");
-        Assert.Equal("{getBook:{title:'Edited',authors:[{name:'Ana Li'}]}}", Data("{ getBook(isbn: 'b1') { title authors { name } } }"));
+        Assert.Equal(
+            "{getBook:{title:'Edited',authors:[{name:'Ana Li'}]}}",
+            Data("{ getBook(isbn: 'b1') { title authors { name } } }"));
 
         Graph other = Open().Graph;
         other.Model = DataModel.Parse(Model);
@@ -33,7 +36,11 @@ public sealed class KeyedApiTests : ApiSandbox
         Data("mutation { updateBook(input: {filter: {isbn: {eq: 'b1'}}, remove: {authors: [{code: 1}]}}) { count } }");
         Assert.Equal("{queryAuthor:[{authorsOf:[{isbn:'b2'}]}]}", Data("{ queryAuthor { authorsOf { isbn } } }"));
 
-        Assert.Contains("'name' is missing", Error("mutation { addBook(input: [{isbn: 'b3', title: 'Third', authors: [{code: 9}]}]) { count } }"));
-        Assert.Contains("cannot change", Error("mutation { updateBook(input: {filter: {isbn: {eq: 'b1'}}, set: {isbn: 'b9'}}) { count } }"));
+        Assert.Contains(
+            "'name' is missing",
+            Error("mutation { addBook(input: [{isbn: 'b3', title: 'Third', authors: [{code: 9}]}]) { count } }"));
+        Assert.Contains(
+            "cannot change",
+            Error("mutation { updateBook(input: {filter: {isbn: {eq: 'b1'}}, set: {isbn: 'b9'}}) { count } }"));
     }
 }

@@ -9,7 +9,8 @@ internal static class RandomGraph
     public static void Change(Graph graph, Random random)
     {
         // The typed objects' names are keys, which cannot change.
-        List<Atom> atoms = [graph.Root, .. graph.All().Where(atom => atom.IsAlive && atom.Uid.FieldPart?.Field.Name != "name")];
+        List<Atom> atoms =
+            [graph.Root, .. graph.All().Where(atom => atom.IsAlive && atom.Uid.FieldPart?.Field.Name != "name")];
         (Atom one, Atom other, RelationType field, Value value) = (random.Pick(atoms), random.Pick(atoms), $"f{random.Next(3)}", random.Next(4));
         Action change = random.Next(12) switch
         {

@@ -16,7 +16,9 @@ internal static class RandomObjects
         else if (random.OneIn(2))
         {
             List<Version1.Card> cards = [.. words.Distinct().Select(word => new Version1.Card(word, text))];
-            graph.Upsert(new Version1.Board(name, text, new(1), words, cards, words.ConvertAll(word => new Version1.Note(word, text, word))));
+            graph.Upsert(
+                new Version1.Board(
+                    name, text, new(1), words, cards, words.ConvertAll(word => new Version1.Note(word, text, word))));
         }
         else
         {

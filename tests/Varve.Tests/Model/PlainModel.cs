@@ -62,7 +62,9 @@ internal sealed class PlainModel
             ContainerKind.Accumulator => container.Value.Aggregate(BigInteger.Zero, (sum, item) => sum + item.Amount) is { IsZero: false } total ? [total.ToString(CultureInfo.InvariantCulture)] : [],
             ContainerKind.Vertex => State.Vertex(id, alive: !standing.Any(item => item.Deletion)),
             _ when kind.IsOrdered() => standing.Where(item => item.Position != -1 && item.Position <= now)
-                .OrderBy(item => item.Position).ThenBy(item => item.Label, StringComparer.Ordinal).ThenBy(item => item.Order).Select(item => item.Text),
+                .OrderBy(item => item.Position).ThenBy(item =>
+                    item.Label, StringComparer.Ordinal).ThenBy(item => item.Order).Select(item =>
+                    item.Text),
             _ => standing.Where(item => !item.Deletion).Select(item => item.Text),
         };
         return (kind, id, lines);

@@ -7,8 +7,10 @@ namespace Varve.Tests;
 internal static partial class PlainPlace
 {
     private const string Item = "03.{24}(?!0{8})[0-7].{7}";
-    private const string Positive = "F0[7-F].|F1(?!00).{4}|F2(?!00).{6}|F3(?!00).{8}|F4(?!00).{10}|F5(?!00).{12}|F6(?!00).{14}";
-    private const string Negative = "0F[0-8].|0E(?!FF).{4}|0D(?!FF).{6}|0C(?!FF).{8}|0B(?!FF).{10}|0A(?!FF).{12}|09(?!FF).{14}";
+    private const string Positive =
+        "F0[7-F].|F1(?!00).{4}|F2(?!00).{6}|F3(?!00).{8}|F4(?!00).{10}|F5(?!00).{12}|F6(?!00).{14}";
+    private const string Negative =
+        "0F[0-8].|0E(?!FF).{4}|0D(?!FF).{6}|0C(?!FF).{8}|0B(?!FF).{10}|0A(?!FF).{12}|09(?!FF).{14}";
     private const string Number = $"([1-E].|{Positive}|{Negative})";
 
     public static string Hex(Muid muid) => muid.ToString().Replace("-", "", StringComparison.Ordinal);

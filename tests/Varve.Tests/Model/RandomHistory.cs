@@ -44,9 +44,16 @@ internal sealed class RandomHistory
         if (_random.OneIn(2))
             return null;
 
-        string[] steps = ["018000000001", "048000000001", "047F00000002", "80", "81", "F070", "0F8F", "F005", "02", "FF", Item(), new string('8', 764)];
+        string[] steps =
+            ["018000000001", "048000000001", "047F00000002", "80", "81", "F070", "0F8F", "F005", "02", "FF", Item(), new string(
+                '8', 764)];
         string path = (_random.OneIn(12) ? "" : Item()) + string.Concat(_random.GetItems(steps, _random.Next(3)));
-        return new RefinementMessage { Path = ByteString.CopyFrom(Convert.FromHexString(path)), Position = _random.Pick([0, 0, 0, First, -1]) };
+        return new RefinementMessage
+        {
+            Path = ByteString.CopyFrom(Convert.FromHexString(path)),
+            Position =
+            _random.Pick([0, 0, 0, First, -1])
+        };
 
         string Item() => "03" + PlainPlace.Hex(_items.Count > 0 ? _random.Pick(_items).Item : own);
     }
@@ -66,7 +73,19 @@ internal sealed class RandomHistory
             case < 8 when _items.Count > 0:
                 (Muid container, Muid item) = _random.Pick(_items);
                 long destination = _random.Pick([0, 0, -1, -5, SomeTime(), SomeTime(), First]);
-                return new ChangeMessage { Movement = new MovementMessage { Container = ForeignChain.Address(container), Entry = ForeignChain.Address(item), Dest = destination }, Refinement = SomeRefinement(own) };
+                return new ChangeMessage
+                {
+                    Movement =
+                    new MovementMessage
+                    {
+                        Container = ForeignChain.Address(container),
+                        Entry =
+                        ForeignChain.Address(item),
+                        Dest = destination
+                    },
+                    Refinement =
+                    SomeRefinement(own)
+                };
             default:
                 return new ChangeMessage { Entry = Entry(kind, id, own), Refinement = SomeRefinement(own) };
         }

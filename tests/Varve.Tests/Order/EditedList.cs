@@ -22,11 +22,20 @@ internal sealed class EditedList(Database db, ListKind kind)
     public static EditedList Start(Database db, ListKind kind, IEnumerable<string> words)
     {
         if (kind == ListKind.Sequence)
+        {
             db.Sequence("list").AddRange(words.Select(word => (Value)word));
+        }
         else if (kind == ListKind.KeyedChildren)
+        {
             db.Graph.Add(Edited(new Shelf(1, [], [], []), kind, list => list.AddRange(words)));
+        }
         else
-            db.Transact(() => new Entity<Shelf>(db.Graph.Add(ET["Shelf"], new() { ["id"] = 1 })).Update(shelf => Edited(shelf, kind, list => list.AddRange(words))));
+        {
+            db.Transact(() =>
+                new Entity<Shelf>(db.Graph.Add(ET["Shelf"], new() { ["id"] = 1 })).Update(shelf =>
+                    Edited(shelf, kind, list => list.AddRange(words))));
+        }
+
         return new EditedList(db, kind);
     }
 
@@ -37,7 +46,8 @@ internal sealed class EditedList(Database db, ListKind kind)
         _ => WordsOf(Entity.Read(), kind),
     };
 
-    public void Insert(int index, string word) => Edit(list => list.Insert(index, word), () => Sequence.Insert(index, word));
+    public void Insert(int index, string word) =>
+        Edit(list => list.Insert(index, word), () => Sequence.Insert(index, word));
 
     public void RemoveAt(int index) => Edit(list => list.RemoveAt(index), () => Sequence.RemoveAt(index));
 
@@ -94,5 +104,6 @@ internal sealed class EditedList(Database db, ListKind kind)
 
     private sealed record Book([EntityKey] string Word);
 
-    private sealed record Shelf([EntityKey] int Id, List<string> Words, [Owned] List<Note> Notes, [Owned] List<Book> Books);
+    private sealed record Shelf(
+        [EntityKey] int Id, List<string> Words, [Owned] List<Note> Notes, [Owned] List<Book> Books);
 }

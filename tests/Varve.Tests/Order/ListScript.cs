@@ -1,6 +1,9 @@
 namespace Varve.Tests;
 
-/// <summary>One author's random edits to a list while offline, with what the author meant by them. It knows nothing of positions.</summary>
+/// <summary>
+/// One author's random edits to a list while offline, with what the author meant by them. It knows nothing of
+/// positions.
+/// </summary>
 internal sealed class ListScript(EditedList list, string prefix)
 {
     private readonly List<string> _plain = list.Read();
@@ -27,11 +30,16 @@ internal sealed class ListScript(EditedList list, string prefix)
             List<string> own = [.. script._plain.Intersect(merged).Except(movedByOthers)];
             Assert.Equal(own, merged.Intersect(own));
 
-            HashSet<string> foreign = [.. scripts.Where(other => other != script).SelectMany(other => other._runs.Keys), .. movedByOthers];
-            foreach (IGrouping<int, string> run in script._runs.Keys.Intersect(merged).Except(script._moved).GroupBy(word => script._runs[word]))
+            HashSet<string> foreign =
+                [.. scripts.Where(other => other != script).SelectMany(other => other._runs.Keys), .. movedByOthers];
+            foreach (IGrouping<int, string> run in script._runs.Keys.Intersect(merged)
+                .Except(script._moved)
+                .GroupBy(word => script._runs[word]))
             {
                 (int first, int last) = (run.Min(merged.IndexOf), run.Max(merged.IndexOf));
-                Assert.False(merged[first..last].Exists(foreign.Contains), $"The run {string.Join(' ', run)} is split in {string.Join(' ', merged)}.");
+                Assert.False(
+                    merged[first..last].Exists(foreign.Contains),
+                    $"The run {string.Join(' ', run)} is split in {string.Join(' ', merged)}.");
             }
         }
     }
@@ -43,11 +51,19 @@ internal sealed class ListScript(EditedList list, string prefix)
 
         // When two neighbours change places, a list that is written whole cannot say which of them moved.
         if (roll == 0 && Math.Abs(from - to) > 1)
+        {
             Move(from, to);
+        }
         else if (roll <= 2)
+        {
             Remove(random.OneIn(2) ? from : Math.Min(_lastIndex, _plain.Count - 1));
+        }
         else
-            Insert(Math.Min(random.Pick([_lastIndex, _lastIndex + 1, _lastIndex + 1, 0, from, _plain.Count]), _plain.Count));
+        {
+            Insert(
+                Math.Min(random.Pick([_lastIndex, _lastIndex + 1, _lastIndex + 1, 0, from, _plain.Count]), _plain.Count));
+        }
+
         Assert.Equal(_plain, list.Read());
     }
 
@@ -71,7 +87,8 @@ internal sealed class ListScript(EditedList list, string prefix)
     private void Insert(int index)
     {
         string word = $"{prefix}{_runs.Count}";
-        string[] beside = [.. new[] { _plain.ElementAtOrDefault(index - 1), _plain.ElementAtOrDefault(index) }.OfType<string>()];
+        string[] beside =
+            [.. new[] { _plain.ElementAtOrDefault(index - 1), _plain.ElementAtOrDefault(index) }.OfType<string>()];
         int[] runs = [.. beside.Where(_runs.ContainsKey).Select(other => _runs[other]).Distinct()];
         _runs[word] = runs is [int only] && !beside.Any(_moved.Contains) ? only : _runs.Count;
         _plain.Insert(index, word);

@@ -18,7 +18,8 @@ public sealed class MergedOrderTests : TwoReplicas
 
     [Theory, MemberData(nameof(Kinds))]
     public void Runs_typed_backwards_stay_whole(ListKind kind) => Assert.Matches(@"^<(cbaZYX|ZYXcba)>$", Merged(
-        kind, "<>", list => Assert.All("abc", word => list.Insert(1, $"{word}")), list => Assert.All("XYZ", word => list.Insert(1, $"{word}"))));
+        kind, "<>", list => Assert.All("abc", word => list.Insert(1, $"{word}")), list =>
+            Assert.All("XYZ", word => list.Insert(1, $"{word}"))));
 
     [Theory, MemberData(nameof(Kinds))]
     public void Two_prepends_both_come_first(ListKind kind) =>
@@ -72,7 +73,8 @@ public sealed class MergedOrderTests : TwoReplicas
     [Fact]
     public void A_run_goes_on_in_the_chain_that_its_author_starts_after_a_crash() => Seeds.Run(20, (_, _) =>
     {
-        Database[] replicas = [.. new[] { "maker", "ana", "ana", "bo" }.Select(name => Open(options: Options with { Identity = name }))];
+        Database[] replicas =
+            [.. new[] { "maker", "ana", "ana", "bo" }.Select(name => Open(options: Options with { Identity = name }))];
         replicas[0].Sequence("list").AddRange(["<", ">"]);
         Exchange(replicas);
         replicas[1].Sequence("list").Insert(1, "a");
@@ -109,9 +111,11 @@ public sealed class MergedOrderTests : TwoReplicas
     }
 
     [Theory]
-    [InlineData("abc", "axbc", "axbc"), InlineData("axbc", "abc", "axbc"), InlineData("xab", "aby", "xaby"), InlineData("abx", "yab", "yabx")]
+    [InlineData("abc", "axbc", "axbc"), InlineData("axbc", "abc", "axbc"), InlineData("xab", "aby", "xaby")]
+    [InlineData("abx", "yab", "yabx")]
     [InlineData("axb", "ayb", "axyb")]
-    public void Two_replicas_that_make_one_keyed_entity_share_the_items_that_both_gave_it(string ours, string theirs, string merged)
+    public void Two_replicas_that_make_one_keyed_entity_share_the_items_that_both_gave_it(
+        string ours, string theirs, string merged)
     {
         EditedList.Start(A, ListKind.KeyedChildren, ours.Select(word => $"{word}"));
         Later();
@@ -140,7 +144,8 @@ public sealed class MergedOrderTests : TwoReplicas
     [Fact]
     public void A_keyed_child_that_both_insert_is_there_once() => Seeds.Run(12, (_, _) =>
     {
-        Database[] replicas = [.. new[] { "maker", "ana", "bo" }.Select(name => Open(options: Options with { Identity = name }))];
+        Database[] replicas =
+            [.. new[] { "maker", "ana", "bo" }.Select(name => Open(options: Options with { Identity = name }))];
         EditedList.Start(replicas[0], ListKind.KeyedChildren, ["a", "b", "c"]);
         Exchange(replicas);
         Type(new EditedList(replicas[1], ListKind.KeyedChildren), 1, "wxy");
@@ -150,30 +155,32 @@ public sealed class MergedOrderTests : TwoReplicas
     });
 
     [Theory, MemberData(nameof(Kinds))]
-    public void Random_offline_edits_merge_as_each_author_meant(ListKind kind) => Seeds.Run(kind == ListKind.Sequence ? 200 : 40, (random, _) =>
-    {
-        Database[] replicas = [.. Enumerable.Range(0, 3).Select(i => Database.InMemory(
-            Options with { Identity = random.OneIn(2) ? "shared" : $"author {i}", SeededRandom = random }))];
-        EditedList.Start(replicas[0], kind, Enumerable.Range(0, random.Next(6)).Select(i => $"start{i}"));
-        for (int round = 0; round < 3; round++)
+    public void Random_offline_edits_merge_as_each_author_meant(ListKind kind) =>
+        Seeds.Run(kind == ListKind.Sequence ? 200 : 40, (random, _) =>
         {
-            Exchange(replicas);
-            List<string> start = new EditedList(replicas[0], kind).Read();
-            List<ListScript> scripts = [.. replicas.Select((db, i) => new ListScript(new EditedList(db, kind), $"r{round}a{i}-"))];
-            for (int step = random.Next(4, 16); step > 0; step--)
+            Database[] replicas = [.. Enumerable.Range(0, 3).Select(i => Database.InMemory(
+                Options with { Identity = random.OneIn(2) ? "shared" : $"author {i}", SeededRandom = random }))];
+            EditedList.Start(replicas[0], kind, Enumerable.Range(0, random.Next(6)).Select(i => $"start{i}"));
+            for (int round = 0; round < 3; round++)
             {
-                random.Pick(scripts).Step(random);
-                Clock.Advance(TimeSpan.FromMicroseconds(random.Pick([0, 1, 50_000])));
+                Exchange(replicas);
+                List<string> start = new EditedList(replicas[0], kind).Read();
+                List<ListScript> scripts =
+                    [.. replicas.Select((db, i) => new ListScript(new EditedList(db, kind), $"r{round}a{i}-"))];
+                for (int step = random.Next(4, 16); step > 0; step--)
+                {
+                    random.Pick(scripts).Step(random);
+                    Clock.Advance(TimeSpan.FromMicroseconds(random.Pick([0, 1, 50_000])));
+                }
+
+                Exchange(replicas);
+                List<string> merged = new EditedList(replicas[0], kind).Read();
+                Assert.All(replicas, db => Assert.Equal(merged, new EditedList(db, kind).Read()));
+                ListScript.AssertIntent(start, scripts, merged);
             }
 
-            Exchange(replicas);
-            List<string> merged = new EditedList(replicas[0], kind).Read();
-            Assert.All(replicas, db => Assert.Equal(merged, new EditedList(db, kind).Read()));
-            ListScript.AssertIntent(start, scripts, merged);
-        }
-
-        Array.ForEach(replicas, db => db.Dispose());
-    });
+            Array.ForEach(replicas, db => db.Dispose());
+        });
 
     private static void Type(EditedList list, int at, string words)
     {

@@ -6,7 +6,8 @@ namespace Varve.Tests;
 public sealed class OrderCostTests : TwoReplicas
 {
     [Theory]
-    [InlineData("front"), InlineData("one index"), InlineData("typing"), InlineData("typing with slips"), InlineData("middle"), InlineData("stack")]
+    [InlineData("front"), InlineData("one index"), InlineData("typing")]
+    [InlineData("typing with slips"), InlineData("middle"), InlineData("stack")]
     public void Ten_thousand_insertions_at_one_place_are_one_small_change_each(string pattern)
     {
         List<Value> plain = [.. Enumerable.Range(1, 10).Select(i => (Value)(-i))];
@@ -16,10 +17,21 @@ public sealed class OrderCostTests : TwoReplicas
         {
             foreach (int i in batch)
             {
-                int index = pattern switch { "front" => 0, "one index" => 3, "middle" => plain.Count / 2, "stack" => plain.Count, _ => plain.Count - 3 };
+                int index = pattern switch
+                {
+                    "front" =>
+                    0,
+                    "one index" => 3,
+                    "middle" => plain.Count / 2,
+                    "stack" => plain.Count,
+                    _ =>
+                    plain.Count - 3
+                };
                 plain.Insert(index, i);
                 list.Insert(index, i);
-                int undone = pattern == "typing with slips" && i % 3 == 2 ? 1 : pattern == "stack" && i % 25 == 24 ? 20 : 0;
+                int undone = pattern == "typing with slips" && i % 3 == 2
+                    ? 1
+                    : pattern == "stack" && i % 25 == 24 ? 20 : 0;
                 for (int back = 0; back < undone; back++, removals++)
                 {
                     plain.RemoveAt(index - back);
@@ -88,7 +100,8 @@ public sealed class OrderCostTests : TwoReplicas
     [Fact]
     public void Prepending_to_a_typed_list_takes_about_the_space_that_appending_does()
     {
-        (EditedList front, EditedList back) = (EditedList.Start(A, ListKind.TypedValues, []), EditedList.Start(B, ListKind.TypedValues, []));
+        (EditedList front, EditedList back) =
+            (EditedList.Start(A, ListKind.TypedValues, []), EditedList.Start(B, ListKind.TypedValues, []));
         for (int i = 0; i < 400; i++)
         {
             front.Insert(0, $"{i}");
@@ -103,8 +116,11 @@ public sealed class OrderCostTests : TwoReplicas
     public void Paths_have_the_bytes_that_the_format_gives()
     {
         Step[] steps = [Step.To(Muid.Parse("6650000000000-10000000002-00000003")), new(StepKind.After, 0, 1), Step.To(0)];
-        Assert.Equal("03" + "66500000000001000000000200000003" + "048000000001" + "80", Convert.ToHexString(PlacePath.Of(steps).Bytes));
-        (long Number, string Hex)[] vectors = [(-257, "0EFEFF"), (-113, "0F8F"), (-112, "10"), (111, "EF"), (112, "F070"), (1 << 24, "F301000000")];
+        Assert.Equal(
+            "03" + "66500000000001000000000200000003" + "048000000001" + "80",
+            Convert.ToHexString(PlacePath.Of(steps).Bytes));
+        (long Number, string Hex)[] vectors =
+            [(-257, "0EFEFF"), (-113, "0F8F"), (-112, "10"), (111, "EF"), (112, "F070"), (1 << 24, "F301000000")];
         Assert.All(vectors, vector =>
         {
             Assert.Equal(vector.Hex, Convert.ToHexString(PlacePath.Of([Step.To(vector.Number)]).Bytes));
@@ -115,14 +131,23 @@ public sealed class OrderCostTests : TwoReplicas
     [Fact]
     public void An_alignment_keeps_as_many_items_as_any_could() => Seeds.Run(300, (random, _) =>
     {
-        (int[] before, int[] after) = (random.GetItems([1, 2, 3, 4], random.Next(12)), random.GetItems([1, 2, 3, 4], random.Next(12)));
+        (int[] before, int[] after) =
+            (random.GetItems([1, 2, 3, 4], random.Next(12)), random.GetItems([1, 2, 3, 4], random.Next(12)));
         (int At, int Source)[] stayed = [.. Alignment.Stayed(before, after).Index().Where(each => each.Item >= 0)];
         Assert.All(stayed, each => Assert.Equal(before[each.Source], after[each.At]));
         Assert.Equal(stayed.Select(each => each.Source).Distinct().Order(), stayed.Select(each => each.Source));
 
         int[,] longest = new int[before.Length + 1, after.Length + 1];
-        foreach ((int i, int j) in from i in Enumerable.Range(1, before.Length) from j in Enumerable.Range(1, after.Length) select (i, j))
-            longest[i, j] = before[i - 1] == after[j - 1] ? longest[i - 1, j - 1] + 1 : Math.Max(longest[i - 1, j], longest[i, j - 1]);
+        foreach ((int i, int j) in from i in Enumerable.Range(
+            1, before.Length)
+                                   from j in Enumerable.Range(1, after.Length)
+                                   select (i, j))
+        {
+            longest[i, j] = before[i - 1] == after[j - 1]
+                ? longest[i - 1, j - 1] + 1
+                : Math.Max(longest[i - 1, j], longest[i, j - 1]);
+        }
+
         Assert.Equal(longest[before.Length, after.Length], stayed.Length);
     });
 
@@ -138,5 +163,7 @@ public sealed class OrderCostTests : TwoReplicas
     }
 
     private static int LongestPath(Database db) =>
-        BundlesOf(db).SelectMany(bundle => PlainModel.Parse(bundle).Changes).Max(change => change.Refinement?.Path.Length ?? 0);
+        BundlesOf(db)
+            .SelectMany(bundle => PlainModel.Parse(bundle).Changes)
+            .Max(change => change.Refinement?.Path.Length ?? 0);
 }

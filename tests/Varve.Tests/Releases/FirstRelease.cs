@@ -3,7 +3,10 @@ using System.Formats.Tar;
 
 namespace Varve.Tests;
 
-/// <summary>Builds tests/Varve.ReleasePeer on the first release, taken from this repository's history. Later runs build only what changed.</summary>
+/// <summary>
+/// Builds tests/Varve.ReleasePeer on the first release, taken from this repository's history. Later runs build only
+/// what changed.
+/// </summary>
 internal static class FirstRelease
 {
     private const string Commit = "1197df8";
@@ -16,21 +19,26 @@ internal static class FirstRelease
     {
         get
         {
-            Assert.SkipWhen(Built.Value is null, $"This clone lacks commit {Commit}, the first release, or git is not on the path.");
+            Assert.SkipWhen(
+                Built.Value is null, $"This clone lacks commit {Commit}, the first release, or git is not on the path.");
             return Built.Value;
         }
     }
 
     private static string? Build()
     {
-        if (Programs.Find("git") is not { } git || Run(git, Sandbox.Repository, "cat-file", "-e", $"{Commit}^{{commit}}").Status != 0)
+        if (Programs.Find("git") is not { } git
+            || Run(git, Sandbox.Repository, "cat-file", "-e", $"{Commit}^{{commit}}").Status != 0)
+        {
             return null;
+        }
 
         string unpacked = Path.Combine(Directory.CreateDirectory(Folder).FullName, "unpacked");
         if (!File.Exists(unpacked))
         {
             string archive = Path.Combine(Folder, "source.tar");
-            string[] needed = ["src", "tests/Directory.Build.props", "Directory.Build.props", "Directory.Packages.props", "global.json"];
+            string[] needed =
+                ["src", "tests/Directory.Build.props", "Directory.Build.props", "Directory.Packages.props", "global.json"];
             Require(Run(git, Sandbox.Repository, ["archive", "--output", archive, Commit, .. needed]));
             TarFile.ExtractToDirectory(archive, Folder, overwriteFiles: true);
             File.Move(archive, unpacked);
@@ -55,7 +63,15 @@ internal static class FirstRelease
 
     private static (int Status, string Output) Run(string program, string folder, params string[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start =
+            new ProcessStartInfo(
+                program, arguments)
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError =
+                true
+            };
         using Process process = Process.Start(start)!;
         Task<string> errors = Task.Factory.StartNew(process.StandardError.ReadToEnd, TaskCreationOptions.LongRunning);
         string output = process.StandardOutput.ReadToEnd();

@@ -26,9 +26,12 @@ public sealed class FirstReleaseTests : Sandbox
         Old("edit", $"{Own(new Hosted(db)).Url}");
         Assert.Equal(Merged, Printed(db));
 
-        // It reads the same items, and where an integer can say their order, in that order. The model does not stop its writes.
+        // It reads the same items, and where an integer can say their order, in that order. The model does not stop its
+        // writes.
         string[] read = Old("print").Split('\n');
-        Assert.Equal(Merged.Split('\n').Select(line => string.Concat(line.Order())), read.Select(line => string.Concat(line.Order())));
+        Assert.Equal(
+            Merged.Split('\n').Select(line => string.Concat(line.Order())),
+            read.Select(line => string.Concat(line.Order())));
         Assert.Equal("klmnop", read[1]);
         Assert.NotEqual(Merged, string.Join('\n', read));
 
@@ -74,12 +77,19 @@ public sealed class FirstReleaseTests : Sandbox
     private static void EditEverything(Database db)
     {
         Array.ForEach([(3, "d"), (0, "1"), (0, "0")], edit => db.Sequence("tied").Insert(edit.Item1, edit.Item2));
-        Array.ForEach([(1, "n"), (2, "o"), (0, "l"), (0, "k")], edit => db.Sequence("spread").Insert(edit.Item1, edit.Item2));
+        Array.ForEach(
+            [(1, "n"), (2, "o"), (0, "l"), (0, "k")], edit => db.Sequence("spread").Insert(edit.Item1, edit.Item2));
         db.Graph.Model = DataModel.Parse("ET.Recipe { id: Int key }");
         db.Graph.Upsert(new Recipe(2, "Toast", [], [new("bread", 2)]));
 
         Entity<Recipe> soup = db.Graph.Find<Recipe>(1)!;
-        soup.Update(r => r with { Steps = ["wash", "chop", "boil", "stir", "serve"], Parts = [new("leek", 2), new("milk", 1), r.Parts[1]] });
+        soup.Update(r =>
+            r with
+            {
+                Steps = ["wash", "chop", "boil", "stir", "serve"],
+                Parts =
+                [new("leek", 2), new("milk", 1), r.Parts[1]]
+            });
         soup.Update(r => r with { Steps = ["shop", .. r.Steps] });
     }
 
@@ -87,7 +97,8 @@ public sealed class FirstReleaseTests : Sandbox
     {
         Assert.Equal(State.Of(expected), State.Of(actual));
         Assert.Equal(RandomGraph.Describe(expected.Graph), RandomGraph.Describe(actual.Graph));
-        Assert.All(expected.Log(), commit => Assert.Equal(State.Of(expected, commit.Timestamp), State.Of(actual, commit.Timestamp)));
+        Assert.All(expected.Log(), commit =>
+            Assert.Equal(State.Of(expected, commit.Timestamp), State.Of(actual, commit.Timestamp)));
         AssertSound(actual);
     }
 
@@ -110,5 +121,6 @@ public sealed class FirstReleaseTests : Sandbox
 
     private sealed record Part(string Name, int Amount);
 
-    private sealed record Recipe([EntityKey] int Id, string Title, List<string> Steps, [Owned] List<Part> Parts, string? Note = "none");
+    private sealed record Recipe(
+        [EntityKey] int Id, string Title, List<string> Steps, [Owned] List<Part> Parts, string? Note = "none");
 }

@@ -21,7 +21,8 @@ public sealed partial class ManualTests : HubSandbox
         ["docs/graphql.md"] = ("json + await api.ExecuteAsync(\"{ film(title: \\\"Dune\\\") { title } }\")", """{"data":{"aggregateFilm":{"count":1}}}{"data":{"film":{"title":"Dune"}}}"""),
         ["docs/history.md"] = ("(left, db.Sequence(\"orders\")[0])", "(11, pear)"),
         ["docs/hub.md"] = ("(notes.Database.Graph.Count(ET[\"Film\"]), hub.Users.Count)", "(1, 1)"),
-        ["docs/objects.md"] = ("(read.Lines[0].Quantity, unpaid.Count(), graph.Count(ET[\"Line\"]), rex is Dog)", "(5, 1, 2, True)"),
+        ["docs/objects.md"] =
+            ("(read.Lines[0].Quantity, unpaid.Count(), graph.Count(ET[\"Line\"]), rex is Dog)", "(5, 1, 2, True)"),
         ["docs/pipelines.md"] = ("(found.Single(), count)", "(Dune, 1)"),
         ["docs/sync.md"] = ("(link.Status.Sent > 0, published.Count, secret.Root.Count)", "(True, 1, 0)"),
         ["docs/versions.md"] = ("(language, shown.Single())", "(en, User { Login = Ana, Language = en, Banned = True })"),
@@ -80,7 +81,8 @@ public sealed partial class ManualTests : HubSandbox
     public void The_to_do_sample_merges_two_devices_edits_to_one_task()
     {
         string url = $"{Own(new Hosted(Open())).Url}";
-        string[][] steps = [["laptop", "add", "Unpack"], ["laptop", "sync", url], ["phone", "add", "Paint"], ["phone", "sync", url], ["phone", "done", "1"], ["laptop", "rename", "1", "Unpack the books"], ["phone", "move", "2", "1"], ["phone", "sync", url]];
+        string[][] steps =
+            [["laptop", "add", "Unpack"], ["laptop", "sync", url], ["phone", "add", "Paint"], ["phone", "sync", url], ["phone", "done", "1"], ["laptop", "rename", "1", "Unpack the books"], ["phone", "move", "2", "1"], ["phone", "sync", url]];
         Array.ForEach(steps, step => Start("Todo", step).Succeed());
         Assert.Equal("1. [ ] Paint\n2. [x] Unpack the books\n", Start("Todo", "laptop", "sync", url).Succeed());
     }
@@ -108,7 +110,9 @@ public sealed partial class ManualTests : HubSandbox
         string code = string.Concat(Example().Matches(Read(page)).Select(example => example.Groups[1].Value));
         code = Regex.Replace(Regex.Replace(code, "\"wss?://[^\"]*\"", $"\"{server}\""), @"""(\w+\.varve|hub)""", file => $"@\"{PathOf(file.Groups[1].Value)}\"")
             .Replace("Console.", "Printed.").Replace("Database.Open(", "Open(").Replace(".varve\");   // offline", ".varve\", Usual); //").Replace("app.Run();", "").Replace(".After(saved))", ".After(saved).Take(1))");
-        ILookup<bool, string> lines = code.Split('\n').Where(line => !Regex.IsMatch(line, @"^using (static )?[\w.]+;")).ToLookup(line => Regex.IsMatch(line, @"^(\[.*\] abstract )?record "));
+        ILookup<bool, string> lines = code.Split('\n')
+            .Where(line => !Regex.IsMatch(line, @"^using (static )?[\w.]+;"))
+            .ToLookup(line => Regex.IsMatch(line, @"^(\[.*\] abstract )?record "));
         return $$"""
             using System; using System.Collections.Generic; using System.IO; using System.Linq; using System.Threading; using System.Threading.Tasks; using Microsoft.AspNetCore.Builder;
             using System.Text.Json.Serialization;

@@ -19,7 +19,8 @@ public sealed class HostingTests : Sandbox
     [Theory, InlineData("Keys:0", "not a key"), InlineData("Keys:0", ""), InlineData("Keys:old", "00")]
     public void A_setting_that_is_no_key_is_refused_and_not_dropped(string setting, string text)
     {
-        Assert.Contains("64 hex digits", Assert.Throws<ArgumentException>(() => Open("secret.varve", Bound(setting, text))).Message);
+        Assert.Contains(
+            "64 hex digits", Assert.Throws<ArgumentException>(() => Open("secret.varve", Bound(setting, text))).Message);
         Assert.False(File.Exists(PathOf("secret.varve")));
     }
 
@@ -40,7 +41,13 @@ public sealed class HostingTests : Sandbox
     }
 
     private DatabaseOptions Bound(string setting, string text) =>
-        new ConfigurationBuilder().AddInMemoryCollection([new(setting, text)]).Build().Get<DatabaseOptions>()! with { Home = Options.Home };
+        new ConfigurationBuilder().AddInMemoryCollection([new(setting, text)])
+            .Build()
+            .Get<DatabaseOptions>()! with
+        {
+            Home =
+            Options.Home
+        };
 
     private sealed record Film(string Title, Entity<Film>? Sequel);
 }

@@ -14,7 +14,9 @@ internal sealed class Child : IDisposable
     {
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
         string configuration = new DirectoryInfo(AppContext.BaseDirectory).Name;
-        string built = Path.IsPathRooted(program) ? program : Path.Combine(AppContext.BaseDirectory, "..", "..", program, configuration, program + ".dll");
+        string built = Path.IsPathRooted(program)
+            ? program
+            : Path.Combine(AppContext.BaseDirectory, "..", "..", program, configuration, program + ".dll");
         var start = new ProcessStartInfo(host, [built, .. arguments])
         {
             RedirectStandardInput = true,

@@ -32,6 +32,25 @@ public sealed class RepairTests : Sandbox
     }
 
     [Fact]
+    public async Task Insertions_made_under_a_wrong_clock_keep_their_places_among_sound_and_stranded_items()
+    {
+        var wrong = new TestClock();
+        Database db = Open(options: Options with { Clock = wrong });
+        Sequence list = db.Sequence("list");
+        list.AddRange(["a", "d"]);
+        wrong.Now = new DateTimeOffset(2099, 1, 1, 0, 0, 0, TimeSpan.Zero);
+        list.AddRange(["g", "j"]);
+        Array.ForEach(
+            [(1, "c"), (1, "b"), (4, "f"), (4, "e"), (7, "h"), (8, "i")], edit => list.Insert(edit.Item1, edit.Item2));
+        list[6] = "G";
+
+        wrong.Now = Clock.Now;
+        Assert.Equal(8, (await db.RepairAsync(cancellation: Cancellation)).Commits);
+        Assert.Equal("abcdefGhij", string.Concat(list));
+        AssertSound(db);
+    }
+
+    [Fact]
     public void Two_replicas_on_the_same_side_of_a_fork_make_its_commits_again_only_once()
     {
         (Database restored, Database server) = Fork(Options, sameTimestamps: false);

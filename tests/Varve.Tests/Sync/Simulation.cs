@@ -21,7 +21,8 @@ internal sealed class Simulation : IDisposable
     /// <param name="random">Decides everything.</param>
     /// <param name="folder">Where to keep files; null to run in memory.</param>
     /// <param name="checksIntent">
-    /// Whether the writes are an application's, in two versions, whose meaning must survive. Otherwise they are anything at all.
+    /// Whether the writes are an application's, in two versions, whose meaning must survive. Otherwise they are
+    /// anything at all.
     /// </param>
     public Simulation(Random random, string? folder, bool checksIntent = false)
     {

@@ -5,7 +5,9 @@ namespace Varve.Graphs;
 /// <summary>Makes a query's conditions runnable.</summary>
 internal static class Conditions
 {
-    /// <summary>Interpreting starts far sooner, but cannot hold a span, and C# binds an array's <c>Contains</c> to one.</summary>
+    /// <summary>
+    /// Interpreting starts far sooner, but cannot hold a span, and C# binds an array's <c>Contains</c> to one.
+    /// </summary>
     public static TDelegate Compile<TDelegate>(Expression<TDelegate> condition)
     {
         var spans = new SpanFinder();

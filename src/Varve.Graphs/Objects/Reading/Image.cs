@@ -8,7 +8,8 @@ internal sealed class Image
 {
     private readonly object _instance;
 
-    // For each member that can change, its items: an immutable one itself, another value as stored, an atom as its uid, and an object with its own.
+    // For each member that can change, its items: an immutable one itself, another value as stored, an atom as its uid,
+    // and an object with its own.
     private readonly List<object?>?[]? _members;
 
     /// <param name="entity">What the object stands for.</param>
@@ -50,9 +51,13 @@ internal sealed class Image
         return field.IsSet ? earlier.ToHashSet().SetEquals(later) : earlier.SequenceEqual(later);
     }
 
-    /// <summary>Something for each item that a member had, which equals that of an item that is the same; null if that is unknown.</summary>
+    /// <summary>
+    /// Something for each item that a member had, which equals that of an item that is the same; null if that is
+    /// unknown.
+    /// </summary>
     public List<object>? Tokens(MemberField field) =>
-        (field.IsFixed ? field.ItemsOf(field.Member.Get(_instance)) : _members![field.Index])?.ConvertAll(item => Token(field, item));
+        (field.IsFixed ? field.ItemsOf(field.Member.Get(_instance)) : _members![field.Index])?.ConvertAll(item =>
+            Token(field, item));
 
     public List<object> TokensOf(MemberField field, List<object?> items, Func<object, Uid?> entityOf)
     {

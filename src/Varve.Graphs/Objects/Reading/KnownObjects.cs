@@ -3,7 +3,9 @@ using Varve.Storage;
 
 namespace Varve.Graphs;
 
-/// <summary>Which entity each object was written as or read from, and what it held then. It keeps no object alive.</summary>
+/// <summary>
+/// Which entity each object was written as or read from, and what it held then. It keeps no object alive.
+/// </summary>
 internal sealed class KnownObjects
 {
     private static readonly ConditionalWeakTable<GraphState, KnownObjects> ByGraph = [];
@@ -31,7 +33,8 @@ internal sealed class KnownObjects
     {
         Entry? earlier = Standing(instance, transaction);
         bool isSettled = earlier?.Write is { } last && last.Bundle != transaction.Id;
-        _entries.AddOrUpdate(instance, new Entry(image, write, isSettled ? new Entry(earlier!.Image, null, null) : earlier));
+        _entries.AddOrUpdate(
+            instance, new Entry(image, write, isSettled ? new Entry(earlier!.Image, null, null) : earlier));
     }
 
     /// <summary>A write that was undone leaves the image from before it, so that trying again writes the same.</summary>

@@ -33,7 +33,8 @@ public sealed class ObjectQuery<[DynamicallyAccessedMembers(StoredTypes.Members)
 
     /// <summary>The entities that it finds, to update or traverse.</summary>
     public IEnumerable<Entity<T>> Entities =>
-        Matches(builds: _conditions.Length > 0).Select(match => match.IsInDoubt ? throw Failure(match) : new Entity<T>(match.Atom));
+        Matches(builds: _conditions.Length > 0)
+            .Select(match => match.IsInDoubt ? throw Failure(match) : new Entity<T>(match.Atom));
 
     /// <summary>The objects that it finds, skipping the entities that cannot be read.</summary>
     public IEnumerable<T> Readable => Matches().Select(match => match.Instance).OfType<T>();
@@ -46,12 +47,17 @@ public sealed class ObjectQuery<[DynamicallyAccessedMembers(StoredTypes.Members)
     public ObjectQuery<T> Where(Expression<Func<T, bool>> condition) => new(_graph, [.. _conditions, condition ?? throw new ArgumentNullException(nameof(condition))]);
 
     /// <inheritdoc/>
-    public IEnumerator<T> GetEnumerator() => Matches().Select(match => match.Instance ?? throw Failure(match)).GetEnumerator();
+    public IEnumerator<T> GetEnumerator() =>
+        Matches().Select(match => match.Instance ?? throw Failure(match)).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     private static MappingException Failure(Match match) =>
-        new(match.Error!.Type, match.Error.Member, $"{match.Error.Problem} To skip such entities as {match.Atom}, use Readable.", match.Error);
+        new(
+            match.Error!.Type,
+            match.Error.Member,
+            $"{match.Error.Problem} To skip such entities as {match.Atom}, use Readable.",
+            match.Error);
 
     private IEnumerable<Match> Matches(bool builds = true)
     {
@@ -64,7 +70,9 @@ public sealed class ObjectQuery<[DynamicallyAccessedMembers(StoredTypes.Members)
             {
                 var match = new Match(new Atom(_graph, candidate.Uid, shape.Type));
                 match = builds ? Built(match, still, shape) : match;
-                bool? meets = match.Error is null ? Array.TrueForAll(tests, test => test(match.Instance!)) : partial.Value.Of(candidate.Uid);
+                bool? meets = match.Error is null
+                    ? Array.TrueForAll(tests, test => test(match.Instance!))
+                    : partial.Value.Of(candidate.Uid);
                 if (meets != false)
                     yield return match with { IsInDoubt = meets is null };
             }
@@ -83,5 +91,6 @@ public sealed class ObjectQuery<[DynamicallyAccessedMembers(StoredTypes.Members)
         }
     }
 
-    private readonly record struct Match(Atom Atom, T? Instance = null, MappingException? Error = null, bool IsInDoubt = false);
+    private readonly record struct Match(
+        Atom Atom, T? Instance = null, MappingException? Error = null, bool IsInDoubt = false);
 }

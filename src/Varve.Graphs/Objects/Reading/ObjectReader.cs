@@ -6,7 +6,9 @@ namespace Varve.Graphs;
 /// <summary>An object that was read, with what it held.</summary>
 internal sealed record Reading(object Instance, Image Image);
 
-/// <summary>Builds objects, and those they refer to, from one moment of the graph. Each entity becomes one object.</summary>
+/// <summary>
+/// Builds objects, and those they refer to, from one moment of the graph. Each entity becomes one object.
+/// </summary>
 /// <param name="still">The moment to read.</param>
 /// <param name="home">Where atoms among the members are seen from, which may be the moving present.</param>
 internal sealed class ObjectReader(Graph still, Graph home)
@@ -21,7 +23,8 @@ internal sealed class ObjectReader(Graph still, Graph home)
     private readonly Queue<Action> _afterwards = new();
 
     /// <summary>Reads a live entity. After a failure, others can still be read.</summary>
-    public Reading Read(Uid entity, EntityShape shape) => _finished.GetValueOrDefault((entity, shape)) ?? Completing(() => Build(entity, shape), entity, shape)!;
+    public Reading Read(Uid entity, EntityShape shape) =>
+        _finished.GetValueOrDefault((entity, shape)) ?? Completing(() => Build(entity, shape), entity, shape)!;
 
     /// <summary>What has been read of an entity so far.</summary>
     public Reading? Find(Uid entity, EntityShape shape) => _finished.GetValueOrDefault((entity, shape));
@@ -72,7 +75,11 @@ internal sealed class ObjectReader(Graph still, Graph home)
         if (Find(entity, shape) is { } finished)
             return finished.Instance;
         if (_unfinished.TryGetValue((entity, shape), out object? begun))
-            return begun ?? throw new MappingException(shape.Class, null, $"{shape.Type} {entity} refers back to itself through constructors. {Remedy}");
+        {
+            return begun ?? throw new MappingException(
+                shape.Class, null, $"{shape.Type} {entity} refers back to itself through constructors. {Remedy}");
+        }
+
         if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
             throw new MappingException(shape.Class, null, $"its references nest too deeply. {Remedy}");
 
@@ -80,8 +87,11 @@ internal sealed class ObjectReader(Graph still, Graph home)
         object?[] arguments = shape.DefaultArguments();
         foreach (MemberField field in shape.Fields)
         {
-            if (field.Member.Parameter is { Position: var place } && Take(entity, shape, field, () => arguments[place], out object? content))
+            if (field.Member.Parameter is { Position: var place }
+                && Take(entity, shape, field, () => arguments[place], out object? content))
+            {
                 arguments[place] = content;
+            }
         }
 
         object instance = shape.Within(null, () => shape.Constructor.Invoke(arguments));
@@ -129,22 +139,29 @@ internal sealed class ObjectReader(Graph still, Graph home)
         }
     }
 
-    private object? Content(Uid entity, EntityShape shape, MemberField field, List<object?> items) => shape.Within(field, () =>
-    {
-        if (field.Collection is { } collection)
-            return collection.Build(items);
-        if (items.Count > 1)
-            throw new InvalidCastException($"{shape.Type} {entity} has {items.Count} values for it.");
-        if (items.Count == 0 && field.IsRequired)
-            throw new InvalidCastException($"{shape.Type} {entity} has no '{field.Field.Name}'. {WhyMissing(entity, field)}");
-        return items.FirstOrDefault();
-    });
+    private object? Content(Uid entity, EntityShape shape, MemberField field, List<object?> items) =>
+        shape.Within(field, () =>
+        {
+            if (field.Collection is { } collection)
+                return collection.Build(items);
+            if (items.Count > 1)
+                throw new InvalidCastException($"{shape.Type} {entity} has {items.Count} values for it.");
+            if (items.Count == 0 && field.IsRequired)
+            {
+                throw new InvalidCastException(
+                    $"{shape.Type} {entity} has no '{field.Field.Name}'. {WhyMissing(entity, field)}");
+            }
 
-    private string WhyMissing(Uid entity, MemberField field) => still.Read(slice => slice.Edges.EverLeft(entity.Start, field.Field))
-        ? "What it referred to was removed. Refer to another, or make the member nullable."
-        : "Give the member a default, or make it nullable; or if it was renamed, add [FormerName].";
+            return items.FirstOrDefault();
+        });
 
-    // Without a mark, a field that once held something was emptied by a writer that leaves none. A mark that has gone was reset.
+    private string WhyMissing(Uid entity, MemberField field) =>
+        still.Read(slice => slice.Edges.EverLeft(entity.Start, field.Field))
+            ? "What it referred to was removed. Refer to another, or make the member nullable."
+            : "Give the member a default, or make it nullable; or if it was renamed, add [FormerName].";
+
+    // Without a mark, a field that once held something was emptied by a writer that leaves none. A mark that has gone
+    // was reset.
     private bool WasEmptied(Uid entity, MemberField field) => still.Read(slice =>
     {
         var mark = new Subject(new Pair(entity.Start, field.Field.Field.Address));
@@ -173,13 +190,16 @@ internal sealed class ObjectReader(Graph still, Graph home)
             IReadOnlyList<Value> values = Known(entity, shape).Values(field.Field);
             if (values is [var first, ..] && field.IsWhole(first) && HasSingleValue(entity, field))
                 values = [.. first.Items, .. values.Skip(1).Except(first.Items)];
-            return [.. (field.Collection is null && values.Count > 1 ? values.Distinct() : values).Select(field.FromValue)];
+            return [.. (field.Collection is null && values.Count > 1 ? values.Distinct() : values).Select(
+                field.FromValue)];
         }
 
         List<Link> links = Known(entity, shape).Links(field.Field, outgoing: true);
         if (links is [{ IsField: true } lone, ..] && field.IsWhole(SingleValue(lone)))
         {
-            IEnumerable<object?> rest = field.Collection is null ? [] : links.Skip(1).Select(link => Target(field, link.Target));
+            IEnumerable<object?> rest = field.Collection is null
+                ? []
+                : links.Skip(1).Select(link => Target(field, link.Target));
             return [.. field.ItemsOf(field.Whole.FromValue(SingleValue(lone))), .. rest];
         }
 
@@ -189,7 +209,8 @@ internal sealed class ObjectReader(Graph still, Graph home)
 
     private Atom Known(Uid entity, EntityShape shape) => new(still, entity, shape.Type) { IsKnownVertex = true };
 
-    private bool HasSingleValue(Uid entity, MemberField field) => still.Read(slice => slice.Has(field.Field.Field, new Subject(entity.Start)));
+    private bool HasSingleValue(Uid entity, MemberField field) =>
+        still.Read(slice => slice.Has(field.Field.Field, new Subject(entity.Start)));
 
     private Value SingleValue(Link field) => still.Read(slice => slice.ValueOf(field.Target)).GetValueOrDefault();
 

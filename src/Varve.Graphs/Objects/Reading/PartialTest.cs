@@ -36,13 +36,16 @@ internal sealed class PartialTest
         return [Undeclared(least, 1), Undeclared(most, -1)];
 
         object Undeclared(long from, int step) =>
-            Enumerable.Range(0, 256).Select(steps => Enum.ToObject(type, from + (steps * step))).FirstOrDefault(member => !Enum.IsDefined(type, member))
+            Enumerable.Range(0, 256)
+                .Select(steps => Enum.ToObject(type, from + (steps * step)))
+                .FirstOrDefault(member => !Enum.IsDefined(type, member))
             ?? Enum.ToObject(type, from);
     }
 
     private Func<Uid, bool?> Logic(Expression test, ParameterExpression item) => test switch
     {
-        BinaryExpression { NodeType: ExpressionType.AndAlso } both => Both(Logic(both.Left, item), Logic(both.Right, item)),
+        BinaryExpression { NodeType: ExpressionType.AndAlso } both =>
+            Both(Logic(both.Left, item), Logic(both.Right, item)),
         BinaryExpression { NodeType: ExpressionType.OrElse } either =>
             Negated(Both(Negated(Logic(either.Left, item)), Negated(Logic(either.Right, item)))),
         UnaryExpression { NodeType: ExpressionType.Not, Method: null } opposite => Negated(Logic(opposite.Operand, item)),
@@ -56,7 +59,8 @@ internal sealed class PartialTest
         if (members.NeedsWholeObject)
             return _ => null;
 
-        Func<object?[], bool> compiled = Conditions.Compile(Expression.Lambda<Func<object?[], bool>>(replaced, members.Values));
+        Func<object?[], bool> compiled =
+            Conditions.Compile(Expression.Lambda<Func<object?[], bool>>(replaced, members.Values));
         return entity =>
         {
             List<object?[]> choices = members.Paths.ConvertAll(path => PossibleValues(entity, path));
@@ -97,7 +101,8 @@ internal sealed class PartialTest
         catch (MappingException)
         {
             Type type = Nullable.GetUnderlyingType(field.Member.Type) ?? field.Member.Type;
-            bool isNewMember = type.IsEnum && _still.Read(slice => slice.Entry(field.Field.Field, new Subject(entity.Start))) is { } stored
+            bool isNewMember = type.IsEnum
+                && _still.Read(slice => slice.Entry(field.Field.Field, new Subject(entity.Start))) is { } stored
                 && (EnumValue.In(stored) is not null || stored.Kind == ValueKind.Text);
             return isNewMember ? Strangers(type) : [];
         }
@@ -128,14 +133,17 @@ internal sealed class PartialTest
 
         private List<MemberField>? PathTo(MemberExpression node)
         {
-            List<MemberField>? way = node.Expression == item ? [] : node.Expression is MemberExpression inner ? PathTo(inner) : null;
+            List<MemberField>? way = node.Expression == item
+                ? []
+                : node.Expression is MemberExpression inner ? PathTo(inner) : null;
             EntityShape? owner = way switch
             {
                 [] => shape,
                 [.., { HoldsObjects: true, Collection: null, Family.Shapes: [var only] }] => only,
                 _ => null,
             };
-            MemberField? field = Array.Find(owner?.Fields ?? [], field => field.Member.Name == node.Member.Name && field.Member.IsPlain);
+            MemberField? field =
+                Array.Find(owner?.Fields ?? [], field => field.Member.Name == node.Member.Name && field.Member.IsPlain);
             return field is null ? null : [.. way!, field];
         }
     }

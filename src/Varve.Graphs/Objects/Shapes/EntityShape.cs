@@ -24,11 +24,18 @@ internal sealed class EntityShape
         if (Fields.CountBy(field => field.Field).FirstOrDefault(field => field.Value > 1).Key is { } repeated)
             throw new MappingException(type, repeated.Name, "two members are stored in this field.");
         if (Array.Find(Fields, field => field.IsKey && field != Key) is { } second)
-            throw new MappingException(type, second.Member.Name, $"{Key!.Member.Name} is already its key, and it can have only one.");
+        {
+            throw new MappingException(
+                type, second.Member.Name, $"{Key!.Member.Name} is already its key, and it can have only one.");
+        }
+
         if (RecordShape.NamesMarked(type, typeof(EntityKeyAttribute), typeof(OwnedAttribute), typeof(OneValueAttribute))
             .Except(members.Select(member => member.Name)).FirstOrDefault() is { } unstored)
         {
-            throw new MappingException(type, unstored, "it is marked, but would not be stored. Make it public, with a setter or a field named after it.");
+            throw new MappingException(
+                type,
+                unstored,
+                "it is marked, but would not be stored. Make it public, with a setter or a field named after it.");
         }
     }
 
@@ -58,7 +65,8 @@ internal sealed class EntityShape
     public MemberField? KeyGiven(RelationType? modelled) =>
         Key ?? (modelled is null ? null : Array.Find(Fields, field => field.Field == modelled && field.CanBeKey));
 
-    public object?[] DefaultArguments() => Array.ConvertAll(Parameters, parameter => parameter.HasDefaultValue ? parameter.DefaultValue : null);
+    public object?[] DefaultArguments() =>
+        Array.ConvertAll(Parameters, parameter => parameter.HasDefaultValue ? parameter.DefaultValue : null);
 
     /// <summary>Runs a step, and blames its failure on a member.</summary>
     public T Within<T>(MemberField? field, Func<T> step)
@@ -75,9 +83,11 @@ internal sealed class EntityShape
     }
 
     /// <summary>What an object has in a member: its items, or its one value, or for null nothing.</summary>
-    public List<object?> ItemsIn(object instance, MemberField field) => Within(field, () => field.ItemsOf(field.Member.Get(instance)));
+    public List<object?> ItemsIn(object instance, MemberField field) =>
+        Within(field, () => field.ItemsOf(field.Member.Get(instance)));
 
     /// <summary>The value of an object's key.</summary>
     public Value KeyIn(object instance, MemberField key) =>
-        Within(key, () => key.ToValue(key.Member.Get(instance) ?? throw new InvalidCastException("it is the key, and is null.")));
+        Within(key, () =>
+            key.ToValue(key.Member.Get(instance) ?? throw new InvalidCastException("it is the key, and is null.")));
 }

@@ -3,12 +3,15 @@ using Varve.Mapping;
 
 namespace Varve.Graphs;
 
-/// <summary>What a class gives the members that nothing is stored for. An initializer shows only by running the constructor.</summary>
+/// <summary>
+/// What a class gives the members that nothing is stored for. An initializer shows only by running the constructor.
+/// </summary>
 internal sealed class MemberDefaults(EntityShape shape)
 {
     // Two objects made from different arguments, so that a default which depends on those shows as such.
     private readonly Lazy<object?[]> _samples = new(
-        () => [.. new[] { false, true }.Take(shape.Parameters.Length == 0 ? 1 : 2).Select(filled => Make(shape, field => Sample(field, filled)))],
+        () => [.. new[] { false, true }.Take(shape.Parameters.Length == 0 ? 1 : 2)
+            .Select(filled => Make(shape, field => Sample(field, filled)))],
         LazyThreadSafetyMode.PublicationOnly);
 
     /// <summary>The default that a member has in every object, if that can be told.</summary>
@@ -22,7 +25,8 @@ internal sealed class MemberDefaults(EntityShape shape)
         value = values.FirstOrDefault();
         if (shape.Parameters.Length == 0 || value is null)
             return values.Count > 0 && (value is not null || values.TrueForAll(each => each is null));
-        return field is { MayBeNull: true, HoldsImmutables: true } && values is [var first, var second] && Equals(first, second);
+        return field is { MayBeNull: true, HoldsImmutables: true } && values is [var first, var second]
+            && Equals(first, second);
     }
 
     /// <summary>Whether a member has only what it has in an object that nothing was put in.</summary>

@@ -21,7 +21,10 @@ internal sealed class MemberField
     ];
 
     private static readonly Type[] Immutable =
-        [.. KeyTypes, typeof(decimal), typeof(DateTime), typeof(DateTimeOffset), typeof(DateOnly), typeof(TimeOnly), typeof(TimeSpan), typeof(Value)];
+    [
+        .. KeyTypes, typeof(decimal), typeof(DateTime), typeof(DateTimeOffset), typeof(DateOnly), typeof(TimeOnly),
+        typeof(TimeSpan), typeof(Value),
+    ];
 
     private readonly Type _owner, _plainItem;
 
@@ -31,9 +34,17 @@ internal sealed class MemberField
         IsKey = member.Marked<EntityKeyAttribute>() is not null;
         IsOwned = member.Marked<OwnedAttribute>() is not null;
         if (IsKey && !CanBeKey)
-            throw new MappingException(owner, member.Name, "a key must be a Guid, text or an integer, and not a nullable one.");
+        {
+            throw new MappingException(
+                owner, member.Name, "a key must be a Guid, text or an integer, and not a nullable one.");
+        }
+
         if (IsOwned && !HoldsObjects)
-            throw new MappingException(owner, member.Name, "only records and classes, or collections of them, can be [Owned].");
+        {
+            throw new MappingException(
+                owner, member.Name, "only records and classes, or collections of them, can be [Owned].");
+        }
+
         if (Spread is { HoldsAtoms: true })
             throw new MappingException(owner, member.Name, "a reference to an atom cannot be part of [OneValue].");
     }
@@ -43,7 +54,9 @@ internal sealed class MemberField
         _owner = owner;
         Member = member;
         Index = index;
-        Field = member is { FormerName: null, ChosenName: { } chosen } ? chosen : JsonNamingPolicy.CamelCase.ConvertName(member.StoredName);
+        Field = member is { FormerName: null, ChosenName: { } chosen }
+            ? chosen
+            : JsonNamingPolicy.CamelCase.ConvertName(member.StoredName);
         if (!isOneValue && Converters.For(member.Type) is CollectionConverters.ICollectionConverter items)
             Collection = items.ItemType.Name == typeof(KeyValuePair<,>).Name ? null : items;
 
@@ -56,7 +69,8 @@ internal sealed class MemberField
         HoldsImmutables = _plainItem.IsPrimitive || _plainItem.IsEnum || Immutable.Contains(_plainItem);
         IsFixed = HoldsImmutables && Collection is null && member.IsPlain && member.Info switch
         {
-            PropertyInfo { SetMethod: { } setter } => setter.ReturnParameter.GetRequiredCustomModifiers().Contains(typeof(IsExternalInit)),
+            PropertyInfo { SetMethod: { } setter } =>
+                setter.ReturnParameter.GetRequiredCustomModifiers().Contains(typeof(IsExternalInit)),
             FieldInfo variable => variable.IsInitOnly,
             _ => true,
         };
@@ -138,7 +152,8 @@ internal sealed class MemberField
     /// <summary>Whether a field's single value is all of a collection or an object, and not one item.</summary>
     public bool IsWhole(Value stored) => Collection is null
         ? HoldsObjects && stored.Kind == ValueKind.Document
-        : stored.Kind == ValueKind.List && !HoldsAtoms && (HoldsObjects || stored.Items.Count == 0 || AsRead(stored) is null);
+        : stored.Kind == ValueKind.List && !HoldsAtoms
+            && (HoldsObjects || stored.Items.Count == 0 || AsRead(stored) is null);
 
     public Value ToValue(object? item)
     {
@@ -149,7 +164,8 @@ internal sealed class MemberField
     public object? FromValue(Value value) => Converter.Read(value);
 
     /// <summary>What a stored value becomes when it is read and written again; null if it cannot be read.</summary>
-    public Value? AsRead(Value stored) => Converter.AsRead(stored) is { } plain ? (_plainItem.IsEnum ? ToValue(FromValue(plain)) : plain) : default(Value?);
+    public Value? AsRead(Value stored) =>
+        Converter.AsRead(stored) is { } plain ? (_plainItem.IsEnum ? ToValue(FromValue(plain)) : plain) : default(Value?);
 
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(Entity<>))]
     public object FromAtom(Atom atom) => Item == typeof(Atom) ? atom : Activator.CreateInstance(Item, atom)!;

@@ -27,7 +27,9 @@ internal sealed class ChildContent(ObjectWriter writer)
             if (parts.Contains(null))
                 return null;
             IEnumerable<Value> values = parts.OfType<Value>();
-            fields.Add((field.Field.Name, Value.List(field.IsSet ? values.OrderBy(value => value.ToJson(), StringComparer.Ordinal) : values)));
+            if (field.IsSet)
+                values = values.OrderBy(value => value.ToJson(), StringComparer.Ordinal);
+            fields.Add((field.Field.Name, Value.List(values)));
         }
 
         return Value.Document(fields);
@@ -51,6 +53,8 @@ internal sealed class ChildContent(ObjectWriter writer)
             return Value.List(itemShape.Type.Name, itemShape.KeyIn(item, key));
         if (!field.IsOwned && writer.EntityOf(item) is { } entity)
             return entity.ToString();
-        return Of(itemShape, item) is { } content ? Value.List(itemShape.Type.Name, Addresses.HashOf(content)) : default(Value?);
+        return Of(itemShape, item) is { } content
+            ? Value.List(itemShape.Type.Name, Addresses.HashOf(content))
+            : default(Value?);
     }
 }

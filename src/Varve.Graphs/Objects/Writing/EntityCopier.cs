@@ -6,15 +6,19 @@ internal sealed class EntityCopier(Editor editor)
     private readonly Queue<(Atom From, Atom To, HashSet<RelationType> Skipped)> _pending = new();
     private readonly Dictionary<Uid, Atom> _copies = [];
 
-    /// <summary>Values are copied too, since they may have parts that are unseen. What the original owns is copied whole.</summary>
+    /// <summary>
+    /// Values are copied too, since they may have parts that are unseen. What the original owns is copied whole.
+    /// </summary>
     public void CopyUnseen(Atom original, Atom copy, EntityShape shape)
     {
         RelationType? key = shape.KeyGiven(editor.Keys.ModelledKeyOf(shape.Type))?.Field;
         _copies[original.Uid] = copy;
-        _pending.Enqueue((original, copy, [.. shape.Fields.Where(field => field.HoldsObjects || field.Field == key).Select(field => field.Field)]));
+        IEnumerable<MemberField> written = shape.Fields.Where(field => field.HoldsObjects || field.Field == key);
+        _pending.Enqueue((original, copy, [.. written.Select(field => field.Field)]));
         while (_pending.TryDequeue(out (Atom From, Atom To, HashSet<RelationType> Skipped) next))
         {
-            foreach (IGrouping<RelationType, Link> field in next.From.Links(null, outgoing: true).GroupBy(link => link.Type))
+            foreach (IGrouping<RelationType, Link> field in next.From.Links(null, outgoing: true)
+                .GroupBy(link => link.Type))
             {
                 if (!next.Skipped.Contains(field.Key))
                     CopyField(next.From, next.To, [.. field]);
@@ -24,11 +28,17 @@ internal sealed class EntityCopier(Editor editor)
 
     private void CopyField(Atom from, Atom to, List<Link> links)
     {
-        List<Member> members = [.. links.Select(link => CopyOf(from, to, new Atom(from.Graph, link.Target))).OfType<Member>()];
+        List<Member> members =
+            [.. links.Select(link => CopyOf(from, to, new Atom(from.Graph, link.Target))).OfType<Member>()];
         if (links is [{ IsField: true } lone])
+        {
             editor.Fields.Store(to, lone.Type, members[0].Literal, isNew: true);
+        }
         else
-            editor.Fields.SetMembers(to, links[0].Type, members, links.Exists(link => link.Marks.HasFlag(EdgeMarks.Listed)), isNew: true);
+        {
+            editor.Fields.SetMembers(
+                to, links[0].Type, members, links.Exists(link => link.Marks.HasFlag(EdgeMarks.Listed)), isNew: true);
+        }
     }
 
     // Null for what has ended since.

@@ -33,11 +33,18 @@ internal sealed class KeyedObjects(ObjectWriter writer)
         }
 
         if (Editor.Graph.Read(slice => KeyedEntities.OwnerOfOne(slice, shape.Type, field.Field, key)) is { } owner)
-            throw new GraphException($"The {shape.Type} with this key belongs to {new Atom(Editor.Graph, owner)}. Update that, or Add this to make one with no owner.");
+        {
+            const string Remedy = "Update that, or Add this to make one with no owner.";
+            throw new GraphException(
+                $"The {shape.Type} with this key belongs to {new Atom(Editor.Graph, owner)}. {Remedy}");
+        }
+
         return Make(shape, field, instance);
     }
 
-    /// <summary>The entity for an object in a member that does not own it. One that is only now linked may be a stub.</summary>
+    /// <summary>
+    /// The entity for an object in a member that does not own it. One that is only now linked may be a stub.
+    /// </summary>
     /// <param name="parent">What has the member.</param>
     /// <param name="shape">The object's class, which has a key.</param>
     /// <param name="instance">The object.</param>
@@ -46,7 +53,8 @@ internal sealed class KeyedObjects(ObjectWriter writer)
     {
         MemberField field = KeyOf(shape)!;
         Value key = shape.KeyIn(instance, field);
-        Uid? child = Editor.Graph.Read(slice => KeyedEntities.Owned(slice, parent.Entity.Uid, shape.Type, field.Field, key, linked));
+        Uid? child = Editor.Graph.Read(slice =>
+            KeyedEntities.Owned(slice, parent.Entity.Uid, shape.Type, field.Field, key, linked));
         if ((child is { } own ? new Atom(Editor.Graph, own, shape.Type) : Find(shape, field, key)) is not { } entity)
             return Make(shape, field, instance);
         if (_firsts.TryAdd(entity.Uid, instance))
@@ -57,7 +65,9 @@ internal sealed class KeyedObjects(ObjectWriter writer)
 
     /// <summary>The live entity with an object's key, of whatever class shares that key.</summary>
     public Atom? Find(EntityShape shape, MemberField field, Value key) =>
-        EntityFamily.SharingKey(shape, field).Select(each => Editor.Keys.Find(each.Type, field.Field, key)).FirstOrDefault(found => found is not null);
+        EntityFamily.SharingKey(shape, field)
+            .Select(each => Editor.Keys.Find(each.Type, field.Field, key))
+            .FirstOrDefault(found => found is not null);
 
     /// <summary>An entity from before its type had a key may lack one, and can be given one that is free.</summary>
     public void RequireSameKey(ObjectJob job, MemberField field)
@@ -75,19 +85,26 @@ internal sealed class KeyedObjects(ObjectWriter writer)
         }
     }
 
-    /// <summary>Several objects may have one key, as after deserialising, but which to believe is not for a writer to guess.</summary>
+    /// <summary>
+    /// Several objects may have one key, as after deserialising, but which to believe is not for a writer to guess.
+    /// </summary>
     public void RequireAgreement()
     {
         foreach ((EntityShape shape, object instance, Atom entity) in _repeats)
         {
             object first = _firsts[entity.Uid];
-            if (first.GetType() != shape.Class || !(IsStub(shape, instance) || Likeness.Sketch(shape, first) == Likeness.Sketch(shape, instance)))
-                throw new MappingException(shape.Class, null, $"two objects stand for {entity}, and they differ. Use one object for each key.");
+            if (first.GetType() != shape.Class
+                || !(IsStub(shape, instance) || Likeness.Sketch(shape, first) == Likeness.Sketch(shape, instance)))
+            {
+                throw new MappingException(
+                    shape.Class, null, $"two objects stand for {entity}, and they differ. Use one object for each key.");
+            }
         }
     }
 
     private bool IsStub(EntityShape shape, object instance) =>
-        Array.TrueForAll(shape.Fields, field => field == KeyOf(shape) || shape.Defaults.IsBlank(field, shape.ItemsIn(instance, field)));
+        Array.TrueForAll(shape.Fields, field =>
+            field == KeyOf(shape) || shape.Defaults.IsBlank(field, shape.ItemsIn(instance, field)));
 
     // What this very object was read from, if its key cannot find that: an owned child, or an entity that has no key yet.
     private Atom? KnownAs(EntityShape shape, MemberField field, object instance)
@@ -95,7 +112,8 @@ internal sealed class KeyedObjects(ObjectWriter writer)
         if (writer.ImageOf(instance) is not { Entity: var known })
             return null;
         bool isBeyondKey = Editor.Graph.Read(slice => slice.IsAlive(known)
-            && (slice.Relations(known, field.Field, outgoing: true).Count == 0 || slice.Ownership.OwnerOf(known) is not null));
+            && (slice.Relations(known, field.Field, outgoing: true).Count == 0
+                || slice.Ownership.OwnerOf(known) is not null));
         return isBeyondKey ? new Atom(Editor.Graph, known, shape.Type) : null;
     }
 

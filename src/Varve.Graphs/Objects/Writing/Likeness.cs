@@ -5,26 +5,32 @@ internal static class Likeness
 {
     private const int Sketched = 3, MostExact = 8;
 
-    /// <summary>A list of an object's type and a hash of each member, with its children a few levels down. Equal objects have equal sketches.</summary>
-    public static Value Sketch(EntityShape shape, object instance, int depth = Sketched) => Describe(shape, instance, (field, child) =>
-    {
-        EntityShape childShape = field.Family.ShapeOf(child);
-        if (childShape.Key is { } key && !field.IsOwned)
-            return childShape.KeyIn(child, key);
+    /// <summary>
+    /// A list of an object's type and a hash of each member, with its children a few levels down. Equal objects have
+    /// equal sketches.
+    /// </summary>
+    public static Value Sketch(EntityShape shape, object instance, int depth = Sketched) =>
+        Describe(shape, instance, (field, child) =>
+        {
+            EntityShape childShape = field.Family.ShapeOf(child);
+            if (childShape.Key is { } key && !field.IsOwned)
+                return childShape.KeyIn(child, key);
 
-        // What an object only refers to may be a great deal.
-        return depth == 0 ? true : Sketch(childShape, child, field.IsOwned ? depth - 1 : 0);
-    });
+            // What an object only refers to may be a great deal.
+            return depth == 0 ? true : Sketch(childShape, child, field.IsOwned ? depth - 1 : 0);
+        });
 
     /// <summary>A document that differs whenever the object does. One too deep to describe equals no other.</summary>
-    public static Value Exact(EntityFamily family, object instance, Func<object, Uid?> entityOf, int depth = MostExact) => depth == 0
-        ? Guid.NewGuid()
-        : Describe(family.ShapeOf(instance), instance, (field, child) =>
-            entityOf(child) is { } entity ? entity.ToString() : Exact(field.Family, child, entityOf, depth - 1));
+    public static Value Exact(EntityFamily family, object instance, Func<object, Uid?> entityOf, int depth = MostExact) =>
+        depth == 0
+            ? Guid.NewGuid()
+            : Describe(family.ShapeOf(instance), instance, (field, child) =>
+                entityOf(child) is { } entity ? entity.ToString() : Exact(field.Family, child, entityOf, depth - 1));
 
     public static ItemTraits TraitsOf(EntityShape shape, Value sketch) => new(
         sketch[0],
-        [.. shape.Fields.Select(field => ((Key)field.Index, sketch[field.Index + 1], ItemTraits.WeightOf(IsName(field))))]);
+        [.. shape.Fields.Select(
+            field => ((Key)field.Index, sketch[field.Index + 1], ItemTraits.WeightOf(IsName(field))))]);
 
     /// <summary>
     /// Whether an object was made from another by <c>with</c>. A read makes new strings and objects, so one that both
@@ -36,7 +42,8 @@ internal static class Likeness
         if (references.Length == 0)
             return TraitsOf(shape, Sketch(shape, original)).LikenessTo(TraitsOf(shape, Sketch(shape, copy))) >= 0.5;
         return references.Any(field =>
-            field.Member.Get(copy) is { } held and not "" && !field.IsEmpty(held) && ReferenceEquals(held, field.Member.Get(original)));
+            field.Member.Get(copy) is { } held and not "" && !field.IsEmpty(held)
+                && ReferenceEquals(held, field.Member.Get(original)));
     }
 
     /// <summary>Whether an object, with all that it refers to, is what a stored one is.</summary>
@@ -54,12 +61,16 @@ internal static class Likeness
         {
             if (proven.GetValueOrDefault(next.Instance) == next.Stored || !assumed.TryAdd(next.Instance, next.Stored))
                 continue;
-            if (next.Stored.GetType() != next.Shape.Class || Sketch(next.Shape, next.Instance, 0) != Sketch(next.Shape, next.Stored, 0))
+            if (next.Stored.GetType() != next.Shape.Class
+                || Sketch(next.Shape, next.Instance, 0) != Sketch(next.Shape, next.Stored, 0))
+            {
                 return false;
+            }
 
             foreach (MemberField field in next.Shape.Fields.Where(field => field.HoldsObjects))
             {
-                foreach ((object child, object other) in Children(next.Shape, next.Instance, field).Zip(Children(next.Shape, next.Stored, field)))
+                foreach ((object child, object other) in Children(next.Shape, next.Instance, field)
+                    .Zip(Children(next.Shape, next.Stored, field)))
                 {
                     EntityShape childShape = field.Family.ShapeOf(child);
                     bool? isOne = childShape.Key is null || field.IsOwned ? areOneEntity(child, other) : true;
@@ -77,12 +88,16 @@ internal static class Likeness
     }
 
     private static bool IsName(MemberField field) =>
-        field.Collection is null && (field.Item == typeof(string) || field.Item == typeof(Guid) || field.HoldsAtoms || field is { HoldsObjects: true, IsOwned: false });
+        field.Collection is null
+            && (field.Item == typeof(string) || field.Item == typeof(Guid) || field.HoldsAtoms
+                || field is { HoldsObjects: true, IsOwned: false });
 
     private static IEnumerable<object> Children(EntityShape shape, object instance, MemberField field)
     {
         IEnumerable<object> children = shape.ItemsIn(instance, field).OfType<object>();
-        return field.IsSet ? children.OrderBy(child => Sketch(field.Family.ShapeOf(child), child).ToJson(), StringComparer.Ordinal) : children;
+        return field.IsSet
+            ? children.OrderBy(child => Sketch(field.Family.ShapeOf(child), child).ToJson(), StringComparer.Ordinal)
+            : children;
     }
 
     private static Value Describe(EntityShape shape, object instance, Func<MemberField, object, Value> describeChild)

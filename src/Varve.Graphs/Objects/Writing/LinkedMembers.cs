@@ -10,7 +10,8 @@ internal sealed class LinkedMembers(ObjectWriter writer)
 
     public void Write(ObjectJob job)
     {
-        foreach (MemberField field in job.Shape.Fields.Where(field => field.HoldsAtoms || field is { HoldsObjects: true, IsOwned: false }))
+        foreach (MemberField field in job.Shape.Fields.Where(field =>
+            field.HoldsAtoms || field is { HoldsObjects: true, IsOwned: false }))
         {
             if (writer.Changes.IsUntouched(job, field, out List<object?> kept))
                 SaveEdits(field, kept);
@@ -58,8 +59,11 @@ internal sealed class LinkedMembers(ObjectWriter writer)
             return writer.Since(held, held.Entity, shape, item);
 
         MemberField? key = writer.Keyed.KeyOf(shape);
-        if (writer.ImageOf(item) is not { } image || Editor.Graph.Find(image.Entity, allowTombstone: true) is not { } known)
+        if (writer.ImageOf(item) is not { } image
+            || Editor.Graph.Find(image.Entity, allowTombstone: true) is not { } known)
+        {
             return key is null ? null : writer.Keyed.InMember(job, shape, item, linked);
+        }
 
         // One that was removed is not quietly put back, but its key may since have been used again.
         if (key is not null && !known.IsAlive && writer.Keyed.Find(shape, key, shape.KeyIn(item, key)) is { } successor)
@@ -67,13 +71,17 @@ internal sealed class LinkedMembers(ObjectWriter writer)
         return writer.Since(image, image.Entity, shape, item);
     }
 
-    private void ResolveStrangers(ObjectJob job, MemberField field, List<object?> items, List<Atom?> targets, List<Atom?> held)
+    private void ResolveStrangers(
+        ObjectJob job, MemberField field, List<object?> items, List<Atom?> targets, List<Atom?> held)
     {
         int[] sources = ChildAlignment.Of(writer.Stored, field, held, items, targets);
         for (int at = 0; at < items.Count; at++)
         {
             if (items[at] is { } item && targets[at] is null)
-                targets[at] = writer.Settled(item) ?? Resolve(job, field, item, sources[at] == Alignment.None ? null : held[sources[at]]);
+            {
+                targets[at] = writer.Settled(item)
+                    ?? Resolve(job, field, item, sources[at] == Alignment.None ? null : held[sources[at]]);
+            }
         }
     }
 
@@ -82,7 +90,8 @@ internal sealed class LinkedMembers(ObjectWriter writer)
         EntityShape shape = field.Family.ShapeOf(item);
 
         // Another version of the program may have made the member's children its own.
-        bool isOwned = counterpart is not null && Editor.Graph.Read(slice => slice.Ownership.OwnerOf(counterpart.Uid)) == job.Entity.Uid
+        bool isOwned = counterpart is not null
+            && Editor.Graph.Read(slice => slice.Ownership.OwnerOf(counterpart.Uid)) == job.Entity.Uid
             && !Array.Exists(job.Shape.Fields, other => other.IsOwned && other.Family.Find(shape.Type) is not null);
         if (counterpart is not null && (isOwned || writer.Stored.Holds(counterpart.Uid, shape, item, writer.EntityOf)))
             return writer.Over(counterpart, shape, item);

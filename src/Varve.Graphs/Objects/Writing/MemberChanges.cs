@@ -16,8 +16,10 @@ internal sealed class MemberChanges(ObjectWriter writer)
         if (job.SkipsBlanks && job.Shape.Defaults.IsBlank(field, held))
             return true;
 
-        Image? baseline = job.Baseline ?? (MayBeDefault(job, field, held) ? writer.Stored.Read(job.Entity.Uid, job.Shape)?.Image : null);
-        bool isUntouched = baseline is not null && job.Shape.Within(field, () => baseline.Holds(field, held, writer.EntityOf));
+        Image? baseline = job.Baseline
+            ?? (MayBeDefault(job, field, held) ? writer.Stored.Read(job.Entity.Uid, job.Shape)?.Image : null);
+        bool isUntouched = baseline is not null
+            && job.Shape.Within(field, () => baseline.Holds(field, held, writer.EntityOf));
         job.WasTouched |= !isUntouched;
         return isUntouched;
     }
@@ -29,7 +31,9 @@ internal sealed class MemberChanges(ObjectWriter writer)
         if (items.Count == 0 && field.IsRequired && field.Collection is null)
             throw new InvalidCastException("it is null, and not nullable, so it could not be read back.");
         field.Collection?.Build(items);
-        return job.MayBeStale && field.Collection is not null && job.Shape.Fields[field.Index] == field ? BroughtUpToDate(job, field, items) : items;
+        return job.MayBeStale && field.Collection is not null && job.Shape.Fields[field.Index] == field
+            ? BroughtUpToDate(job, field, items)
+            : items;
     });
 
     /// <summary>
@@ -52,7 +56,8 @@ internal sealed class MemberChanges(ObjectWriter writer)
         items.Count > 0 && !field.IsRequired && IsEmpty(job, field) && (!field.CanBeEmpty || job.HasDefault(field));
 
     private bool IsEmpty(ObjectJob job, MemberField field) => Graph.Read(slice =>
-        !slice.Has(field.Field.Field, new Subject(job.Entity.Uid.Start)) && slice.Relations(job.Entity.Uid, field.Field, outgoing: true).Count == 0);
+        !slice.Has(field.Field.Field, new Subject(job.Entity.Uid.Start))
+            && slice.Relations(job.Entity.Uid, field.Field, outgoing: true).Count == 0);
 
     private List<object?> BroughtUpToDate(ObjectJob job, MemberField field, List<object?> items)
     {

@@ -17,7 +17,9 @@ internal sealed class ObjectJob(object instance, EntityShape shape, Atom entity)
     /// <summary>Whether the entity was just made, and has no fields.</summary>
     public bool IsNew { get; init; }
 
-    /// <summary>Whether the baseline is what this very object held when it was read, which the graph may have moved on from.</summary>
+    /// <summary>
+    /// Whether the baseline is what this very object held when it was read, which the graph may have moved on from.
+    /// </summary>
     public bool MayBeStale { get; init; }
 
     /// <summary>Whether a member that was given no value of its own is left as it is stored.</summary>

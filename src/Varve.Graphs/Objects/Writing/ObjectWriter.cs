@@ -4,7 +4,8 @@ namespace Varve.Graphs;
 
 /// <summary>
 /// Writes an object and those that it refers to, in one commit. Each is compared with what its author started from, and
-/// only the members that differ are written. It keeps lists where it might have recursed, since references have no depth limit.
+/// only the members that differ are written. It keeps lists where it might have recursed, since references have no
+/// depth limit.
 /// </summary>
 internal sealed class ObjectWriter
 {
@@ -51,17 +52,23 @@ internal sealed class ObjectWriter
     /// <param name="instance">What it is to be.</param>
     /// <param name="handed">What read the object that this one was made from, if it was read in this transaction.</param>
     public static void Replace(Atom entity, EntityFamily family, object instance, ObjectReader? handed) =>
-        Run(entity.Graph, handed, savesKnown: true, writer => writer.Over(new Atom(writer.Editor.Graph, entity.Uid, entity.Type), family.ShapeOf(instance), instance));
+        Run(entity.Graph, handed, savesKnown: true, writer =>
+            writer.Over(new Atom(writer.Editor.Graph, entity.Uid, entity.Type), family.ShapeOf(instance), instance));
 
     /// <summary>Has an object written over an entity as that now is.</summary>
     public Atom Over(Atom entity, EntityShape shape, object instance, bool skipsBlanks = false)
     {
         if (entity.Type != shape.Type)
-            throw new MappingException(shape.Class, null, $"{entity} cannot become an {shape.Type}. Remove it, and add the new object.");
+        {
+            throw new MappingException(
+                shape.Class, null, $"{entity} cannot become an {shape.Type}. Remove it, and add the new object.");
+        }
+
         Editor.RequireAlive(entity);
 
         // A second object for one entity must not take the first one's edits for something to undo.
-        Image? baseline = Stored.Handed(entity.Uid, shape) ?? (_written.Contains(entity.Uid) ? Stored.Read(entity.Uid, shape)?.Image : null);
+        Image? baseline = Stored.Handed(entity.Uid, shape)
+            ?? (_written.Contains(entity.Uid) ? Stored.Read(entity.Uid, shape)?.Image : null);
         return Queue(new ObjectJob(instance, shape, entity) { Baseline = baseline, SkipsBlanks = skipsBlanks });
     }
 
@@ -69,7 +76,9 @@ internal sealed class ObjectWriter
     public Atom Since(Image image, Uid uid, EntityShape shape, object instance)
     {
         var entity = new Atom(Editor.Graph, uid, shape.Type);
-        return SavesKnown && !shape.IsFixed ? Queue(new ObjectJob(instance, shape, entity) { Baseline = image, MayBeStale = true }) : entity;
+        return SavesKnown && !shape.IsFixed
+            ? Queue(new ObjectJob(instance, shape, entity) { Baseline = image, MayBeStale = true })
+            : entity;
     }
 
     /// <summary>Has an object written to an entity that was just made, perhaps as a copy of another.</summary>
@@ -81,7 +90,10 @@ internal sealed class ObjectWriter
         return Queue(new ObjectJob(instance, shape, made) { IsNew = source is null });
     }
 
-    /// <summary>Makes the entity for a child without a key. Where its parent is being made elsewhere too, an equal child is the same.</summary>
+    /// <summary>
+    /// Makes the entity for a child without a key. Where its parent is being made elsewhere too, an equal child is the
+    /// same.
+    /// </summary>
     public Atom MakeChild(ObjectJob parent, MemberField field, EntityShape shape, object child) =>
         Editor.Keys.IsNewborn(parent.Entity) && new ChildContent(this).Of(shape, child) is { } content
             ? Editor.AddVertex(shape.Type, Origin.OfContent(parent.Entity.Uid, field.Field, shape.Type, content))
@@ -116,12 +128,14 @@ internal sealed class ObjectWriter
     /// <summary>Makes a field lead to these atoms, with a null for each null item, unless it reads so already.</summary>
     public void SetTargets(ObjectJob job, MemberField field, List<Atom?> targets, List<Atom?> held)
     {
-        (List<Uid?> wanted, List<Uid?> present) = (targets.ConvertAll(atom => atom?.Uid), held.ConvertAll(atom => atom?.Uid));
+        List<Uid?> wanted = targets.ConvertAll(atom => atom?.Uid);
+        List<Uid?> present = held.ConvertAll(atom => atom?.Uid);
         bool isSame = field.IsSet ? present.ToHashSet().SetEquals(wanted) : present.SequenceEqual(wanted);
         if (!isSame)
         {
             bool isOrdered = field.Collection is not null && !field.IsSet;
-            Editor.Fields.SetMembers(job.Entity, field.Field, targets.Select(atom => new Member(atom)), isOrdered, job.IsNew, field.IsOwned);
+            Editor.Fields.SetMembers(
+                job.Entity, field.Field, targets.Select(atom => new Member(atom)), isOrdered, job.IsNew, field.IsOwned);
         }
 
         MarkIfDefaulted(job, field, isEmpty: targets.Count == 0, wasEmpty: held.Count == 0);
@@ -131,13 +145,15 @@ internal sealed class ObjectWriter
     public List<Atom?> TargetsIn(ObjectJob job, MemberField field) => job.IsNew ? [] :
     [
         .. Editor.Fields.Held(job.Entity, field.Field).TakeLast(field.Collection is null ? 1 : int.MaxValue)
-            .Select(each => each.Value == Value.Null && field.Item != typeof(Atom) ? null : new Atom(Editor.Graph, each.Link.Target)),
+            .Select(each =>
+                each.Value == Value.Null && field.Item != typeof(Atom) ? null : new Atom(Editor.Graph, each.Link.Target)),
     ];
 
     // Getters and constructors are the user's code, so this runs on the user's thread.
     private static Atom Run(Graph graph, ObjectReader? handed, bool savesKnown, Func<ObjectWriter, Atom> start) =>
         graph.Database.Writes.WriteAtomically(
-            transaction => Editor.Run(graph.Present, transaction, editor => new ObjectWriter(editor, handed, savesKnown).Write(start)),
+            transaction => Editor.Run(graph.Present, transaction, editor =>
+                new ObjectWriter(editor, handed, savesKnown).Write(start)),
             RunsOn.Caller);
 
     private Atom Write(Func<ObjectWriter, Atom> start)

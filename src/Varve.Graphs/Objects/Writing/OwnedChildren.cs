@@ -18,7 +18,9 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
 
     /// <summary>The children that stay, and that are not yet recorded as their owner's.</summary>
     public IEnumerable<Atom> Unrecorded =>
-        _held.Values.Where(child => child is { IsOwnable: true, IsRecorded: false } && _claimed.ContainsKey(child.Entity.Uid)).Select(child => child.Entity);
+        _held.Values.Where(child =>
+            child is { IsOwnable: true, IsRecorded: false } && _claimed.ContainsKey(child.Entity.Uid))
+            .Select(child => child.Entity);
 
     private Editor Editor => writer.Editor;
 
@@ -51,10 +53,15 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
                 child ??= _byKey.GetValueOrDefault(key);
                 bool wasStored = child is not null && unmatched.Remove(child.Entity.Uid);
                 if (_keysInUse.TryGetValue(key, out bool otherWasStored) && !(wasStored && otherWasStored))
-                    throw new MappingException(owner.Shape.Class, field.Member.Member.Name, $"two of its children have the key {key.Text}.");
+                {
+                    throw new MappingException(
+                        owner.Shape.Class, field.Member.Member.Name, $"two of its children have the key {key.Text}.");
+                }
+
                 _keysInUse[key] = wasStored;
             }
-            else if (child is not null && _claimed.ContainsKey(child.Entity.Uid) && field.Held.Count(child.Entity.Equals) < 2)
+            else if (child is not null && _claimed.ContainsKey(child.Entity.Uid)
+                && field.Held.Count(child.Entity.Equals) < 2)
             {
                 // The same object twice is two children.
                 continue;
@@ -67,13 +74,16 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
 
     public void MatchTheRest(OwnedField field)
     {
-        List<int> unmatched = [.. Enumerable.Range(0, field.Items.Count).Where(at => field.Items[at] is not null && field.Targets[at] is null)];
+        List<int> unmatched =
+            [.. Enumerable.Range(0, field.Items.Count)
+                .Where(at => field.Items[at] is not null && field.Targets[at] is null)];
         if (unmatched.Count == 0)
             return;
 
         // Only children without keys, that no other member has taken, are told by position and content.
         HashSet<Uid> own = [.. field.Targets.OfType<Atom>().Select(atom => atom.Uid)];
-        List<Atom?> candidates = field.Held.ConvertAll(atom => atom is not null && (own.Contains(atom.Uid) || IsFree(atom)) ? atom : null);
+        List<Atom?> candidates =
+            field.Held.ConvertAll(atom => atom is not null && (own.Contains(atom.Uid) || IsFree(atom)) ? atom : null);
         int[] sources = ChildAlignment.Of(writer.Stored, field.Member, candidates, field.Items, field.Targets);
         foreach (int at in unmatched)
         {
@@ -85,7 +95,8 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
                 : Make(field.Member, shape, item, writer.ImageOf(item)?.Entity);
         }
 
-        bool IsFree(Atom atom) => _held.TryGetValue(atom.Uid, out Child? child) && !child.HasKey && !_claimed.ContainsKey(atom.Uid);
+        bool IsFree(Atom atom) =>
+            _held.TryGetValue(atom.Uid, out Child? child) && !child.HasKey && !_claimed.ContainsKey(atom.Uid);
     }
 
     /// <summary>The children that a field had, that no member has now.</summary>
@@ -107,7 +118,9 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
 
         MemberField? key = writer.Keyed.KeyOf(shape);
         var entity = new Atom(Editor.Graph, uid, shape.Type);
-        string? text = key is not null && entity.Values(key.Field) is [var stored, ..] ? Origin.KeyText(key.AsRead(stored) ?? stored) : null;
+        string? text = key is not null && entity.Values(key.Field) is [var stored, ..]
+            ? Origin.KeyText(key.AsRead(stored) ?? stored)
+            : null;
         var child = new Child(entity, isRecorded, isOwnable, HasKey: text is not null);
         _held[uid] = child;
         _predatesKeys |= key is not null && text is null;
@@ -121,8 +134,12 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
     // Children from before their class had its key member all read one blank key, which tells nothing.
     private (Type Scope, string Text)? KeyOf(EntityShape shape, object item)
     {
-        if (writer.Keyed.KeyOf(shape) is not { } key || (_predatesKeys && shape.Defaults.IsBlank(key, shape.ItemsIn(item, key))))
+        if (writer.Keyed.KeyOf(shape) is not { } key
+            || (_predatesKeys && shape.Defaults.IsBlank(key, shape.ItemsIn(item, key))))
+        {
             return null;
+        }
+
         return (ScopeOf(shape, key), KeyedEntities.TextOf(shape.KeyIn(item, key)));
     }
 
@@ -146,11 +163,18 @@ internal sealed class OwnedChildren(ObjectWriter writer, ObjectJob owner)
         Uid parent = owner.Entity.Uid;
         Atom made;
         if (writer.Keyed.KeyOf(shape) is { } key)
-            made = Editor.AddVertex(shape.Type, Origin.OfKey(parent, shape.Type, key.Field, KeyedEntities.TextOf(shape.KeyIn(item, key))));
+        {
+            made = Editor.AddVertex(
+                shape.Type, Origin.OfKey(parent, shape.Type, key.Field, KeyedEntities.TextOf(shape.KeyIn(item, key))));
+        }
         else if (field.Collection is null)
+        {
             made = Editor.AddVertex(shape.Type, Origin.OfOnly(parent, field.Field, shape.Type));
+        }
         else
+        {
             made = writer.MakeChild(owner, field, shape, item);
+        }
 
         Editor.Own(owner.Entity, made);
         return writer.Into(made, shape, item, original);

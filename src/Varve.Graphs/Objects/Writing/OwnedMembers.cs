@@ -9,10 +9,11 @@ internal sealed class OwnedMembers(ObjectWriter writer)
     private Editor Editor => writer.Editor;
 
     /// <summary>Whether a child is its owner's, or could be made so because no other has it in such a field.</summary>
-    public static bool CanOwn(Slice slice, Uid owner, RelationType field, Uid child) => slice.Ownership.OwnerOf(child) is { } recorded
-        ? recorded == owner
-        : child != owner && slice.Relations(child, field, outgoing: false).TrueForAll(link => link.Source == owner)
-            && !slice.Ownership.OwnersOf(owner).Contains(child);
+    public static bool CanOwn(Slice slice, Uid owner, RelationType field, Uid child) =>
+        slice.Ownership.OwnerOf(child) is { } recorded
+            ? recorded == owner
+            : child != owner && slice.Relations(child, field, outgoing: false).TrueForAll(link => link.Source == owner)
+                && !slice.Ownership.OwnersOf(owner).Contains(child);
 
     /// <summary>An entity, and all that its class says it owns.</summary>
     public static List<Atom> Tree(Atom root, EntityShape rootShape)
@@ -28,7 +29,9 @@ internal sealed class OwnedMembers(ObjectWriter writer)
                    where field.IsOwned
                    from child in owner.Outs(field.Field)
                    let childShape = field.Family.Find(child.Type)
-                   where childShape is not null && owner.Graph.Read(slice => CanOwn(slice, owner.Uid, field.Field, child.Uid)) && seen.Add(child.Uid)
+                   where childShape is not null
+                       && owner.Graph.Read(slice => CanOwn(slice, owner.Uid, field.Field, child.Uid))
+                       && seen.Add(child.Uid)
                    select (child, childShape),
             ]);
         }
@@ -44,7 +47,8 @@ internal sealed class OwnedMembers(ObjectWriter writer)
         var children = new OwnedChildren(writer, job);
         List<OwnedField> edited =
         [
-            .. job.Shape.Fields.Where(field => field.IsOwned && !SavesInPlace(job, field, children) && !writer.WroteAsOneValue(job, field))
+            .. job.Shape.Fields.Where(field =>
+                field.IsOwned && !SavesInPlace(job, field, children) && !writer.WroteAsOneValue(job, field))
                 .Select(children.Begin),
         ];
 
@@ -74,8 +78,12 @@ internal sealed class OwnedMembers(ObjectWriter writer)
                where entity is not null
                select (item, entity.Value),
         ];
-        if (!job.MayBeStale && !Editor.Graph.Read(slice => known.TrueForAll(each => slice.Ownership.OwnerOf(each.Entity) == job.Entity.Uid)))
+        if (!job.MayBeStale && !Editor.Graph.Read(slice =>
+            known.TrueForAll(each => slice.Ownership.OwnerOf(each.Entity) == job.Entity.Uid)))
+        {
             return false;
+        }
+
         foreach ((object item, Uid entity) in known)
             children.Keep(field, item, entity);
         return true;

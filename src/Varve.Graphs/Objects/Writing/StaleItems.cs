@@ -11,10 +11,14 @@ internal static class StaleItems
     {
         int[] stayed = Alignment.Stayed(read, edited);
         int[] wasRead = Alignment.Kept(read, present);
-        Dictionary<int, int> editedOfRead = stayed.Index().Where(each => each.Item != Alignment.None).ToDictionary(each => each.Item, each => each.Index);
+        Dictionary<int, int> editedOfRead = stayed.Index()
+            .Where(each => each.Item != Alignment.None)
+            .ToDictionary(each => each.Item, each => each.Index);
 
         // What both have added is added once.
-        ILookup<object, int> added = Enumerable.Range(0, edited.Count).Where(at => stayed[at] == Alignment.None).ToLookup(at => edited[at]);
+        ILookup<object, int> added = Enumerable.Range(0, edited.Count)
+            .Where(at => stayed[at] == Alignment.None)
+            .ToLookup(at => edited[at]);
         var placed = new HashSet<int>();
         var merged = new List<(bool IsEdited, int Index)>();
         for (int at = 0; at < present.Count; at++)

@@ -2,7 +2,9 @@ namespace Varve.Graphs;
 
 /// <summary>The objects that the graph held when a write began, read only as they are needed.</summary>
 /// <param name="editor">That of the write.</param>
-/// <param name="handed">What read the objects that an update's function was given, which it may since have changed.</param>
+/// <param name="handed">
+/// What read the objects that an update's function was given, which it may since have changed.
+/// </param>
 internal sealed class StoredObjects(Editor editor, ObjectReader? handed)
 {
     private readonly Graph _still = editor.Graph.At(editor.Transaction.View);
@@ -32,7 +34,8 @@ internal sealed class StoredObjects(Editor editor, ObjectReader? handed)
     /// <summary>Whether an entity holds just what an object does.</summary>
     public bool Holds(Uid entity, EntityShape shape, object instance, Func<object, Uid?> entityOf) =>
         Read(entity, shape) is { } stored && Likeness.AreSame(
-            shape, instance, stored.Instance, (child, other) => entityOf(child) is { } known ? known == Reader.EntityOf(other) : null, _proven);
+            shape, instance, stored.Instance, (child, other) =>
+                entityOf(child) is { } known ? known == Reader.EntityOf(other) : null, _proven);
 
     /// <summary>Whether the update's function made an object from the one that it was given for an entity.</summary>
     public bool WasCopied(Uid entity, EntityShape shape, object instance) =>
@@ -44,7 +47,9 @@ internal sealed class StoredObjects(Editor editor, ObjectReader? handed)
         if (_still.Find(entity) is { } alive)
             return alive;
 
-        Terminated? end = new Atom(_still, entity).History().OfType<Terminated>().LastOrDefault(ended => ended.Target.Uid == entity);
+        Terminated? end = new Atom(_still, entity).History()
+            .OfType<Terminated>()
+            .LastOrDefault(ended => ended.Target.Uid == entity);
         Graph before = end?.Commit is { } commit
             ? editor.Graph.At(commit.Before)
             : editor.Graph.At(Storage.View.AtCommit(editor.Transaction.Before.Commits, editor.Transaction.Timestamp));

@@ -41,13 +41,18 @@ internal sealed class ValueMembers(Editor editor)
 
         // An item that was edited keeps its attribute, so that two edits of it leave one item.
         (Value Value, int Source)[] revised = RevisedList.Of(field.Converter, stored, seen, values, field.IsSet);
-        foreach ((Value value, int source) in revised.Where(item => item.Source != Alignment.None && item.Value != stored[item.Source]))
+        foreach ((Value value, int source) in revised.Where(item =>
+            item.Source != Alignment.None && item.Value != stored[item.Source]))
         {
             var target = new Atom(editor.Graph, held[source].Link.Target);
-            if (!field.IsSet && target.Uid.Steps is null && target.Type is AttributeType type && type.DataType.Accepts(value))
+            if (!field.IsSet && target.Uid.Steps is null && target.Type is AttributeType type
+                && type.DataType.Accepts(value))
+            {
                 editor.Assign(target, value);
+            }
         }
 
-        editor.Fields.SetMembers(job.Entity, field.Field, revised.Select(item => new Member(null, item.Value)), !field.IsSet, job.IsNew);
+        editor.Fields.SetMembers(
+            job.Entity, field.Field, revised.Select(item => new Member(null, item.Value)), !field.IsSet, job.IsNew);
     }
 }

@@ -41,7 +41,8 @@ internal sealed class Label : IComparable<Label>
 
     /// <summary>Whether another is at its node, or hangs from just one of several that are.</summary>
     public bool IsTiedWith(Label? other) =>
-        other?.Position == Position && other.Steps.AsSpan().StartsWith(Node) && other.Steps[NodeLength].Kind is StepKind.Item or StepKind.End;
+        other?.Position == Position && other.Steps.AsSpan().StartsWith(Node)
+            && other.Steps[NodeLength].Kind is StepKind.Item or StepKind.End;
 
     public int CompareTo(Label? other)
     {
@@ -52,13 +53,17 @@ internal sealed class Label : IComparable<Label>
         return order == 0 ? Placer.ChainStart.CompareTo(other.Placer.ChainStart) : order;
     }
 
-    /// <summary>The path of an item that takes this one's place. Only a tie with a neighbour makes it grow twice.</summary>
+    /// <summary>
+    /// The path of an item that takes this one's place. Only a tie with a neighbour makes it grow twice.
+    /// </summary>
     public PlacePath StandIn(Label? previous, Label? next)
     {
         bool isTied = IsTiedWith(previous) || IsTiedWith(next);
         ReadOnlySpan<Step> exact = Steps.AsSpan(..^1);
         bool canReuse = IsStandIn && !isTied;
-        return Path is not null && (canReuse || PlacePath.SizeOf(exact) > PlacePath.MostBytes) ? Path : PlacePath.Of(exact);
+        return Path is not null && (canReuse || PlacePath.SizeOf(exact) > PlacePath.MostBytes)
+            ? Path
+            : PlacePath.Of(exact);
     }
 
     /// <summary>A place at this label's position, for an item that will follow <paramref name="previous"/>.</summary>
@@ -68,7 +73,8 @@ internal sealed class Label : IComparable<Label>
         if (path.Steps() is not [var item, { Kind: StepKind.Before }, { Kind: StepKind.Number } first, ..])
             return new Place(Position, path);
 
-        bool followsSibling = previous?.Position == Position && previous.Steps.AsSpan() is [var root, { Kind: StepKind.Before }, ..]
+        bool followsSibling = previous?.Position == Position
+            && previous.Steps.AsSpan() is [var root, { Kind: StepKind.Before }, ..]
             && root == item;
         long floor = previous is null || followsSibling ? 1 : Math.Max(previous.Position, 1);
         long room = Position is > 0 and <= Muid.TimestampMask ? Math.Max(Position - floor, 0) : 0;

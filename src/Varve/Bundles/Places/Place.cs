@@ -5,6 +5,8 @@ namespace Varve.Bundles;
 /// <param name="Path">Where it sorts among those at that position; null for after all that came before it.</param>
 internal readonly record struct Place(long Position, PlacePath? Path = null)
 {
-    /// <summary>How much earlier a position to give the peers that ignore paths, so that they too read the order.</summary>
+    /// <summary>
+    /// How much earlier a position to give the peers that ignore paths, so that they too read the order.
+    /// </summary>
     public long Lead { get; init; }
 }

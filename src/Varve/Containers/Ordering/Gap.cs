@@ -22,10 +22,14 @@ internal readonly record struct Gap(Label? Low, Label? High, uint Writer)
         Below,
     }
 
-    /// <summary>At the end of a list, the time. A new block there takes it as its slot, so that runs sort by when they began.</summary>
+    /// <summary>
+    /// At the end of a list, the time. A new block there takes it as its slot, so that runs sort by when they began.
+    /// </summary>
     public long Clock { get; init; }
 
-    /// <summary>The steps up to a label's last block, if that is this writer's and the label lies directly in it.</summary>
+    /// <summary>
+    /// The steps up to a label's last block, if that is this writer's and the label lies directly in it.
+    /// </summary>
     public static ReadOnlySpan<Step> OwnBlock(Label label, uint writer)
     {
         ReadOnlySpan<Step> node = label.Node;
@@ -64,7 +68,9 @@ internal readonly record struct Gap(Label? Low, Label? High, uint Writer)
     {
         if (label is null || !label.Steps.AsSpan().StartsWith(block))
             return null;
-        return [.. label.Steps.Skip(block.Length).TakeWhile(step => step.Kind == StepKind.Number).Select(step => step.Number)];
+        return [.. label.Steps.Skip(block.Length)
+            .TakeWhile(step => step.Kind == StepKind.Number)
+            .Select(step => step.Number)];
     }
 
     // Lists of numbers sort as words do, so there is always one between two that differ.
@@ -103,7 +109,8 @@ internal readonly record struct Gap(Label? Low, Label? High, uint Writer)
         }
     }
 
-    private Step Block(StepKind side, long slot) => new(side, High is null && Clock != 0 ? Math.Max(slot, Clock) : slot, Writer);
+    private Step Block(StepKind side, long slot) =>
+        new(side, High is null && Clock != 0 ? Math.Max(slot, Clock) : slot, Writer);
 
     private bool IsUnused(Step[] block) =>
         Low?.Steps.AsSpan().StartsWith(block) != true && High?.Steps.AsSpan().StartsWith(block) != true;

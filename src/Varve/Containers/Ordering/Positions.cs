@@ -6,7 +6,8 @@ namespace Varve;
 
 /// <summary>
 /// Puts items between their neighbours in a sequence, so that a merge keeps each author's order and runs. An item that
-/// continues its author's run hangs from that run's last item. One that starts a run takes a plain position if one is free.
+/// continues its author's run hangs from that run's last item. One that starts a run takes a plain position if one is
+/// free.
 /// </summary>
 internal sealed class Positions(Transaction transaction, ContainerId sequence)
 {
@@ -17,7 +18,9 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
 
     private const int MostPassedOver = 16;
 
-    /// <summary>Whether an item at the end hangs from the last even if it starts a run, so that all runs there sort by time.</summary>
+    /// <summary>
+    /// Whether an item at the end hangs from the last even if it starts a run, so that all runs there sort by time.
+    /// </summary>
     public bool HangsAtEnd { get; init; }
 
     /// <summary>Whether every item hangs from a neighbour, so that its label says which items it was put among.</summary>
@@ -79,7 +82,8 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
             return new Place(free);
 
         Label anchor = previous ?? next!;
-        Step[]? path = GapBeside(anchor, forward: previous is not null, previous is null ? null : next).NewBlock(under: []);
+        Step[]? path = GapBeside(anchor, forward: previous is not null, previous is null ? null : next)
+            .NewBlock(under: []);
         return path is null ? null : anchor.PlaceAt(PlacePath.Of(path), previous);
     }
 
@@ -95,7 +99,9 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
             return null;
 
         // A plain item sorts after the rest at its position, unless one's path names a change that is yet to come.
-        return previous is null || previous.CompareTo(Placed(new Place(position), transaction.AddressAhead(0))) < 0 ? position : null;
+        return previous is null || previous.CompareTo(Placed(new Place(position), transaction.AddressAhead(0))) < 0
+            ? position
+            : null;
     }
 
     // Paths grow with each insertion that falls unpredictably beside the last. When they have no more room,
@@ -164,13 +170,16 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
         return Oriented(near, null);
 
         Gap Oriented(Label from, Label? to) =>
-            forward ? new Gap(from, to, Writer) { Clock = other is null ? transaction.Timestamp : 0 } : new Gap(to, from, Writer);
+            forward
+                ? new Gap(from, to, Writer) { Clock = other is null ? transaction.Timestamp : 0 }
+                : new Gap(to, from, Writer);
 
         bool IsWithdrawn(Label label)
         {
             ReadOnlySpan<Step> block = Gap.OwnBlock(anchor, Writer);
             bool isWithinGap = other is null || (!other.IsTiedWith(label) && label.CompareTo(other) < 0 == forward);
-            return isWithinGap && label.Founder > anchor.Founder && !block.IsEmpty && Gap.OwnBlock(label, Writer).SequenceEqual(block);
+            return isWithinGap && label.Founder > anchor.Founder && !block.IsEmpty
+                && Gap.OwnBlock(label, Writer).SequenceEqual(block);
         }
     }
 
@@ -203,11 +212,14 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
 
     private StoredEntry? Nearest(Label? from, bool backward, Muid except, bool inclusive)
     {
-        byte[]? key = from is null ? null : RowKeys.Placement(sequence, from.Position, from.Path, from.Placer, from.Placer);
+        byte[]? key = from is null
+            ? null
+            : RowKeys.Placement(sequence, from.Position, from.Path, from.Placer, from.Placer);
 
         // A moved item's key is longer than its label's.
         bool passesOwnRow = backward == inclusive;
-        var range = new RowRange(sequence) { Backward = backward, After = key is not null && passesOwnRow ? [.. key, 1] : key };
+        byte[]? after = key is not null && passesOwnRow ? [.. key, 1] : key;
+        var range = new RowRange(sequence) { Backward = backward, After = after };
         using Reader reader = transaction.Read();
         using var rows = new VisibleRows(reader, range, transaction.View);
         while (rows.Next())
@@ -226,5 +238,6 @@ internal sealed class Positions(Transaction transaction, ContainerId sequence)
         return Placed(place, movement);
     }
 
-    private Label Placed(Place place, Muid change) => new(place.Position, place.Path, transaction.Id.StampAt(change.Offset));
+    private Label Placed(Place place, Muid change) =>
+        new(place.Position, place.Path, transaction.Id.StampAt(change.Offset));
 }

@@ -125,7 +125,8 @@ internal sealed class Transaction
     public Muid Put(in Entry entry) => Index(_draft.AddEntry(entry));
 
     /// <summary>Gives an item a place, where the default removes it.</summary>
-    public void Move(ContainerId container, Muid item, Place place) => Index(_draft.AddMovement(container.Address, item, place));
+    public void Move(ContainerId container, Muid item, Place place) =>
+        Index(_draft.AddMovement(container.Address, item, place));
 
     /// <summary>Removes a subject, an item or an edge.</summary>
     public void Remove(ContainerId container, Subject subject)

@@ -2,7 +2,9 @@ using Varve.Bundles;
 
 namespace Varve.Storage;
 
-/// <summary>Stands for the first changes of a transaction, which may yet be undone, abandoned or fail to reach the disk.</summary>
+/// <summary>
+/// Stands for the first changes of a transaction, which may yet be undone, abandoned or fail to reach the disk.
+/// </summary>
 internal sealed class Witness(BundleId bundle, int changes)
 {
     private bool _isInLog;

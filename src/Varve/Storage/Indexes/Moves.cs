@@ -21,7 +21,10 @@ internal readonly struct Moves(Reader reader, Muid container, Muid item)
     public void Add(Kind kind, Move move) => reader.Rows.Put(
         Table.Moves,
         Prefix(kind).Stamp(move.Stamp).ToArray(),
-        new RowBuilder().Signed(move.Position).Varint(move.Commit).Bytes(move.Path is { } path ? path.Bytes : []).ToArray());
+        new RowBuilder().Signed(move.Position)
+            .Varint(move.Commit)
+            .Bytes(move.Path is { } path ? path.Bytes : [])
+            .ToArray());
 
     /// <summary>The moves of one kind that come after a stamp and that a view sees, earliest first.</summary>
     public List<Move> After(Kind kind, Stamp stamp, View view, int most = int.MaxValue)

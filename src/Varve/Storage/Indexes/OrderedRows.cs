@@ -77,7 +77,10 @@ internal static class OrderedRows
             Move last = moves.LastRelocation(row.Entry, view) ?? first;
             (row.Placer, row.Commit) = (last.Stamp, Math.Max(row.Commit, last.Commit));
             if (last.Stamp.Timestamp >= Clearances.Latest(reader, container.Address, view))
-                found.Add(StoredEntry.Of(new Subject(item), row, origin) with { Position = last.Position, Path = last.Path });
+            {
+                found.Add(
+                    StoredEntry.Of(new Subject(item), row, origin) with { Position = last.Position, Path = last.Path });
+            }
         }
 
         return found;
@@ -95,7 +98,10 @@ internal static class OrderedRows
     private static void AddPlacement(ref ContainerUpdate update, byte[] original, Move move, long commit, bool superseded)
     {
         var row = new Row(original) { Placer = move.Stamp, Commit = commit, RetiredBy = 0 };
-        update.Add(RowKeys.Placement(update.Container, move.Position, move.Path, move.Stamp, row.Entry), row.ToArray(), superseded);
+        update.Add(
+            RowKeys.Placement(update.Container, move.Position, move.Path, move.Stamp, row.Entry),
+            row.ToArray(),
+            superseded);
     }
 
     // The entries at an address: one, unless chains share a medallion.
@@ -103,7 +109,9 @@ internal static class OrderedRows
     {
         var origins = new List<(Move Origin, byte[] Row)>();
         List<Move> placed = new Moves(reader, container.Address, item).After(Moves.Kind.Origin, default, View.Everything);
-        foreach ((long position, PlacePath? path) in placed.Select(move => (move.Position, move.Path)).Append((item.Timestamp, null)).Distinct())
+        foreach ((long position, PlacePath? path) in placed.Select(move => (move.Position, move.Path))
+            .Append((item.Timestamp, null))
+            .Distinct())
         {
             byte[] prefix = RowKeys.PlacedBy(container, position, path, item);
             foreach (Table table in (ReadOnlySpan<Table>)[Table.Current, Table.History])

@@ -69,7 +69,9 @@ internal static class RowKeys
         return (placer == entry ? key : key.Number(entry.ChainStart)).ToArray();
     }
 
-    /// <summary>The start of the keys of all that one change placed somewhere, and of nothing that hangs from that.</summary>
+    /// <summary>
+    /// The start of the keys of all that one change placed somewhere, and of nothing that hangs from that.
+    /// </summary>
     public static byte[] PlacedBy(ContainerId container, long position, PlacePath? path, Muid placer)
     {
         var key = new RowBuilder();

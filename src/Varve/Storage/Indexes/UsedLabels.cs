@@ -5,11 +5,15 @@ namespace Varve.Storage;
 /// <summary>The labels that items have ever had at one position, whether or not they are still there.</summary>
 internal static class UsedLabels
 {
-    /// <summary>Those on one side of an item, nearest first, leaving out those that have stood in its very place.</summary>
+    /// <summary>
+    /// Those on one side of an item, nearest first, leaving out those that have stood in its very place.
+    /// </summary>
     public static IEnumerable<Label> Beside(Reader reader, ContainerId container, Label item, bool forward) =>
         Walk(reader, container, item.Position, RowKeys.AroundNode(container, item, after: forward), forward);
 
-    /// <summary>The last that a walk in some direction passes before it comes to an item, or for null to the end.</summary>
+    /// <summary>
+    /// The last that a walk in some direction passes before it comes to an item, or for null to the end.
+    /// </summary>
     public static Label? LastBefore(Reader reader, ContainerId container, long position, Label? item, bool forward)
     {
         byte[] prefix = PrefixOf(container, position);

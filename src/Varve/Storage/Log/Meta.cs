@@ -54,7 +54,8 @@ internal static class Meta
 
     /// <summary>The last row of the log that the file's index tables take in.</summary>
     public static LogPosition Indexed(Reader reader) =>
-        LogPosition.Read(reader.TryGet(Table.Meta, IndexedKey, out ReadOnlySpan<byte> row) ? row : Get(reader, FirstIndexedKey).Rest);
+        LogPosition.Read(
+            reader.TryGet(Table.Meta, IndexedKey, out ReadOnlySpan<byte> row) ? row : Get(reader, FirstIndexedKey).Rest);
 
     public static void SetIndexed(Overlay rows, LogPosition position) => rows.Put(Table.Meta, [.. IndexedKey], position.ToKey());
 
@@ -74,7 +75,8 @@ internal static class Meta
 
     public static void SetFollowed(Overlay rows, StreamPlace place) => rows.Put(Table.Meta, [.. FollowedKey], new RowBuilder().Number((long)place.Sequence).Number(place.Milliseconds).ToArray());
 
-    private static void SetFormat(Overlay rows) => rows.Put(Table.Meta, [.. FormatKey], new RowBuilder().Number(CurrentFormat).ToArray());
+    private static void SetFormat(Overlay rows) =>
+        rows.Put(Table.Meta, [.. FormatKey], new RowBuilder().Number(CurrentFormat).ToArray());
 
     private static RowParser Get(Reader reader, scoped ReadOnlySpan<byte> key) =>
         reader.TryGet(Table.Meta, key, out ReadOnlySpan<byte> row) ? new RowParser(row) : throw RowParser.Damaged();

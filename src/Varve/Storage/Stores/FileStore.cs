@@ -156,9 +156,11 @@ internal sealed class FileStore : Store
         if (_coming is { } coming && coming.Indexed == indexed && coming.State == state)
             return Publish(coming with { Id = id });
 
-        Head start = known?.Indexed == indexed && known.Tail.HidesIndexes == misindexed && LogRow.StillLeadsTo(file, known.State)
+        Head start = known?.Indexed == indexed && known.Tail.HidesIndexes == misindexed
+            && LogRow.StillLeadsTo(file, known.State)
             ? known
-            : new Head(id, LogRow.StateAt(file, indexed), indexed, new Overlay(coversFile: true) { HidesIndexes = misindexed });
+            : new Head(
+                id, LogRow.StateAt(file, indexed), indexed, new Overlay(coversFile: true) { HidesIndexes = misindexed });
         using var tail = new Reader(start.Tail.Fork(), transaction);
         return Publish(new Head(id, Indexer.Replay(file, start.State, tail), indexed, tail.Rows));
     }

@@ -21,7 +21,9 @@ internal sealed class FirstFormat
         if (Meta.Format(log) != 1)
             return;
 
-        LogPosition indexed = new FirstFormat().IsMisindexed(log) ? Rebuild.Into(log, write, null).Position : Meta.Indexed(log);
+        LogPosition indexed = new FirstFormat().IsMisindexed(log)
+            ? Rebuild.Into(log, write, null).Position
+            : Meta.Indexed(log);
         Meta.Upgrade(log.Rows, indexed);
         log.Rows.WriteTo(write, Tables.Truth);
         write.Commit();

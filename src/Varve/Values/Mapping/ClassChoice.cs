@@ -16,7 +16,10 @@ internal sealed class ClassChoice
         foreach (Type each in Derived.Length == 0 || type.IsAbstract ? Derived : [type, .. Derived])
         {
             if (DerivedClasses.TagOf(each) is { } tag && !_byTag.TryAdd(tag, each))
-                throw new MappingException(type, null, $"two of its classes are both called {tag.ToJson()}. Give one a discriminator.");
+            {
+                throw new MappingException(
+                    type, null, $"two of its classes are both called {tag.ToJson()}. Give one a discriminator.");
+            }
         }
     }
 
@@ -29,10 +32,12 @@ internal sealed class ClassChoice
     {
         if (Derived.Length == 0)
             return _type;
-        if (document.Fields.TryGetValue(DerivedClasses.TagField, out Value tag) || document.Fields.TryGetValue(_jsonTagField, out tag))
+        if (document.Fields.TryGetValue(DerivedClasses.TagField, out Value tag)
+            || document.Fields.TryGetValue(_jsonTagField, out tag))
         {
             return _byTag.GetValueOrDefault(tag)
-                ?? throw new MappingException(_type, null, $"its class is {tag.ToJson()}, which no [JsonDerivedType] here declares.");
+                ?? throw new MappingException(
+                    _type, null, $"its class is {tag.ToJson()}, which no [JsonDerivedType] here declares.");
         }
 
         if (!_type.IsAbstract)
@@ -44,6 +49,8 @@ internal sealed class ClassChoice
             : throw new MappingException(_type, null, "the document does not say its class. Read it as that class.");
 
         bool HasJustTheseMembers(Type derived) =>
-            RecordShape.Of(derived).Members.Select(member => (Key)member.StoredName).ToHashSet().SetEquals(document.Fields.Keys);
+            RecordShape.Of(derived).Members.Select(member => (Key)member.StoredName)
+                .ToHashSet()
+                .SetEquals(document.Fields.Keys);
     }
 }

@@ -119,7 +119,8 @@ internal static class CollectionConverters
 
         public override bool HasMembers => Converters.For(typeof(T)).HasMembers;
 
-        protected override Value ReviseCore(Value stored, Value written) => Converters.For(typeof(T[])).Revise(stored, written);
+        protected override Value ReviseCore(Value stored, Value written) =>
+            Converters.For(typeof(T[])).Revise(stored, written);
 
         protected override object ReadCore(Value value) => Type == typeof(Memory<T>) ? (object)new Memory<T>(Converters.Read<T[]>(value)) : new ReadOnlyMemory<T>(Converters.Read<T[]>(value));
     }
@@ -176,14 +177,17 @@ internal static class CollectionConverters
         {
             Dictionary<Value, Value> old = PairsIn(stored).DistinctBy(pair => pair.Key).ToDictionary();
             IEnumerable<(Value Key, Value Value)> revised = PairsIn(written).Select(pair =>
-                old.TryGetValue(pair.Key, out Value held) ? (pair.Key, Converters.For(typeof(TValue)).Revise(held, pair.Value)) : pair);
+                old.TryGetValue(pair.Key, out Value held)
+                    ? (pair.Key, Converters.For(typeof(TValue)).Revise(held, pair.Value))
+                    : pair);
             return written.Kind == ValueKind.List
                 ? Value.List(revised.Select(pair => Value.List(pair.Key, pair.Value)))
                 : Value.Document(revised.Select(pair => (Key.FromValue(pair.Key), pair.Value)));
         }
 
         private static IEnumerable<(Value Key, Value Value)> PairsIn(Value value) => value.Kind == ValueKind.List
-            ? value.Items.Where(pair => pair is { Kind: ValueKind.List, Items.Count: 2 }).Select(pair => (pair[0], pair[1]))
+            ? value.Items.Where(pair => pair is { Kind: ValueKind.List, Items.Count: 2 })
+                .Select(pair => (pair[0], pair[1]))
             : value.Fields.Select(field => (field.Key.ToValue(), field.Value));
 
         // JSON has only text keys, so imported numbers arrive as text.

@@ -64,7 +64,9 @@ internal abstract class Converter(Type type)
 
     /// <summary>A value just written, with all in the one that it replaces that this type has no member for.</summary>
     public Value Revise(Value stored, Value written) =>
-        stored.Kind == written.Kind && stored.Kind is ValueKind.Document or ValueKind.List ? ReviseCore(stored, written) : written;
+        stored.Kind == written.Kind && stored.Kind is ValueKind.Document or ValueKind.List
+            ? ReviseCore(stored, written)
+            : written;
 
     protected virtual Value ReviseCore(Value stored, Value written) => written;
 

@@ -41,7 +41,11 @@ internal static class Converters
     private static Converter Create(Type type)
     {
         if (Nullable.GetUnderlyingType(type) is { } underlying)
-            return new Delegating(type, (source, depth) => For(underlying).Write(source, depth), For(underlying).Read, For(underlying));
+        {
+            return new Delegating(
+                type, (source, depth) => For(underlying).Write(source, depth), For(underlying).Read, For(underlying));
+        }
+
         if (type.IsEnum)
             return new Delegating(type, (source, _) => WriteEnum(source), value => ReadEnum(type, value));
         if (type == typeof(object))
@@ -88,7 +92,8 @@ internal static class Converters
     private static KeyValuePair<Type, Converter> Scalar<T>(Func<T, Value> write, Func<Value, T> read) =>
         new(typeof(T), new Delegating(typeof(T), (source, _) => write((T)source), value => read(value)));
 
-    private sealed class Delegating(Type type, Func<object, int, Value> write, Func<Value, object?> read, Converter? inner = null)
+    private sealed class Delegating(
+        Type type, Func<object, int, Value> write, Func<Value, object?> read, Converter? inner = null)
         : Converter(type)
     {
         public override bool HasMembers => inner?.HasMembers == true;

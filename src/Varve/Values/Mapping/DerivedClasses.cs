@@ -14,22 +14,33 @@ internal static class DerivedClasses
     /// <summary>The concrete classes that may stand for a type, apart from itself.</summary>
     public static Type[] Below(Type type)
     {
-        List<Type> found = [.. DeclaredAbove(type).Select(declared => declared.DerivedType).Where(type.IsAssignableFrom).Distinct()];
+        List<Type> found =
+            [.. DeclaredAbove(type).Select(declared => declared.DerivedType).Where(type.IsAssignableFrom).Distinct()];
         for (int next = 0; next < found.Count; next++)
-            found.AddRange([.. DeclaredOn(found[next]).Select(declared => declared.DerivedType).Where(type.IsAssignableFrom).Except(found)]);
+        {
+            found.AddRange(
+                [.. DeclaredOn(found[next])
+                    .Select(declared => declared.DerivedType)
+                    .Where(type.IsAssignableFrom)
+                    .Except(found)]);
+        }
+
         return [.. found.Where(derived => derived != type && !derived.IsAbstract)];
     }
 
     /// <summary>Its discriminator, or else its name; null if nothing declares it.</summary>
-    public static Value? TagOf(Type type) => DeclaredAbove(type).FirstOrDefault(declared => declared.DerivedType == type) switch
-    {
-        null => default(Value?),
-        { TypeDiscriminator: string text } => (Value)text,
-        { TypeDiscriminator: int number } => (Value)number,
-        _ => (Value)StoredName(type),
-    };
+    public static Value? TagOf(Type type) =>
+        DeclaredAbove(type).FirstOrDefault(declared => declared.DerivedType == type) switch
+        {
+            null => default(Value?),
+            { TypeDiscriminator: string text } => (Value)text,
+            { TypeDiscriminator: int number } => (Value)number,
+            _ => (Value)StoredName(type),
+        };
 
-    /// <summary>Such as <c>Box&lt;Int32&gt;</c>. It names entity types too, and is signed into history, so it never changes.</summary>
+    /// <summary>
+    /// Such as <c>Box&lt;Int32&gt;</c>. It names entity types too, and is signed into history, so it never changes.
+    /// </summary>
     public static string StoredName(Type type) => type.IsGenericType
         ? $"{type.Name.Split('`')[0]}<{string.Join(", ", type.GetGenericArguments().Select(StoredName))}>"
         : type.Name;

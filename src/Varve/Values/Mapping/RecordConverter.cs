@@ -62,7 +62,8 @@ internal sealed class RecordConverter(Type type) : Converter(type)
             return written;
 
         var fields = new OrderedDictionary<Key, Value>(stored.Fields);
-        foreach (RecordMember member in _shape.Value.Members.Where(member => seen[member.StoredName] != written[member.StoredName]))
+        foreach (RecordMember member in _shape.Value.Members.Where(member =>
+            seen[member.StoredName] != written[member.StoredName]))
         {
             Value wanted = written[member.StoredName];
             if (KeyOf(stored, member) is { } key)
@@ -136,7 +137,8 @@ internal sealed class RecordConverter(Type type) : Converter(type)
 
         foreach ((Key key, _) in document.FieldSpan)
         {
-            bool isNamed = IsCalled(member.StoredName) || (member.FormerName is not null && IsCalled(member.ChosenName ?? member.Name));
+            bool isNamed = IsCalled(member.StoredName)
+                || (member.FormerName is not null && IsCalled(member.ChosenName ?? member.Name));
             if (isNamed && !_shape.Value.Members.Any(other => other.StoredName == key))
                 return key;
 

@@ -7,7 +7,8 @@ namespace Varve.Mapping;
 
 /// <summary>One stored member of a record or class, and how it gets its value back.</summary>
 [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = StoredTypes.TrimmingReason)]
-internal sealed record RecordMember(MemberInfo Info, string? ChosenName, Type Type, Func<object, object?> Get, Action<object, object?>? Set, bool Required)
+internal sealed record RecordMember(
+    MemberInfo Info, string? ChosenName, Type Type, Func<object, object?> Get, Action<object, object?>? Set, bool Required)
 {
     public string Name => Info.Name;
 
@@ -24,7 +25,9 @@ internal sealed record RecordMember(MemberInfo Info, string? ChosenName, Type Ty
     /// <summary>Whether it is a field or an automatic property, which gives back just what it was given.</summary>
     public bool IsPlain { get; init; } = true;
 
-    /// <summary>An attribute on it, or on a constructor's parameter of its name, which is where a record puts one.</summary>
+    /// <summary>
+    /// An attribute on it, or on a constructor's parameter of its name, which is where a record puts one.
+    /// </summary>
     public T? Marked<T>()
         where T : Attribute
     {
@@ -33,7 +36,9 @@ internal sealed record RecordMember(MemberInfo Info, string? ChosenName, Type Ty
             .SelectMany(constructor => constructor.GetParameters())
             .Where(parameter => string.Equals(parameter.Name, Name, StringComparison.OrdinalIgnoreCase));
         return Info.GetCustomAttribute<T>(inherit: true)
-            ?? namesakes.Append(Parameter).Select(parameter => parameter?.GetCustomAttribute<T>()).FirstOrDefault(found => found is not null);
+            ?? namesakes.Append(Parameter)
+                .Select(parameter => parameter?.GetCustomAttribute<T>())
+                .FirstOrDefault(found => found is not null);
     }
 
     public RecordMember WithFormerName() => this with { FormerName = Marked<FormerNameAttribute>()?.Name };
@@ -49,7 +54,11 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
     public static RecordShape Of(Type type)
     {
         if (type.IsAbstract)
-            throw new MappingException(type, null, $"{MappingException.NameOf(type)} is abstract, so it could not be rebuilt. Declare a concrete type, or mark it with [JsonDerivedType].");
+        {
+            throw new MappingException(
+                type, null, $"{MappingException.NameOf(type)} is abstract. Declare a concrete type, or mark it with [JsonDerivedType].");
+        }
+
         if (type.IsPointer || type.IsArray || IsOpaqueLibraryType(type))
             throw new MappingException(type, null, $"{MappingException.NameOf(type)} has no stored form. Convert it to data first, or mark the member [JsonIgnore].");
         StoredTypes.RequireKept(type);
@@ -76,7 +85,10 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
 
     /// <summary>The fields and properties, stored or not, that have any of some attributes.</summary>
     public static IEnumerable<string> NamesMarked(Type type, params Type[] attributes) =>
-        Lineage(type).SelectMany(owner => owner.GetMembers(Own)).Where(member => attributes.Any(member.IsDefined)).Select(member => member.Name);
+        Lineage(type)
+            .SelectMany(owner => owner.GetMembers(Own))
+            .Where(member => attributes.Any(member.IsDefined))
+            .Select(member => member.Name);
 
     public static IEnumerable<Type> Lineage(Type type)
     {
@@ -107,7 +119,12 @@ internal sealed record RecordShape(RecordMember[] Members, ConstructorInfo? Cons
             bool required = member.IsDefined(typeof(RequiredMemberAttribute));
             if (member is FieldInfo { IsPublic: true } field)
             {
-                yield return new RecordMember(field, stored, field.FieldType, field.GetValue, field.SetValue, required) { HasSetter = !field.IsInitOnly };
+                yield return new RecordMember(
+                    field, stored, field.FieldType, field.GetValue, field.SetValue, required)
+                {
+                    HasSetter =
+                    !field.IsInitOnly
+                };
             }
             else if (member is PropertyInfo { GetMethod.IsPublic: true } property && property.GetIndexParameters().Length == 0)
             {

@@ -12,7 +12,8 @@ public sealed class EvolutionTests : TwoReplicas
     public void An_update_does_not_write_the_default_of_a_member_that_it_never_touched()
     {
         A.Graph.Add(new Old.User("Ana"));
-        Apart(db => User(db).Update(u => u with { Banned = true }), db => User(db).Update(u => u with { Login = "Ana Li" }));
+        Apart(
+            db => User(db).Update(u => u with { Banned = true }), db => User(db).Update(u => u with { Login = "Ana Li" }));
         Assert.Equal("Ana Li True", Agreed(db => $"{User(db).Read().Login} {User(db).Read().Banned}"));
         Assert.Equal(["banned", "name"], User(A).OutRelations().Select(field => field.Type.Name));
     }
@@ -38,7 +39,9 @@ public sealed class EvolutionTests : TwoReplicas
         User(A).Update(u => u with { Language = "fr", Tags = ["x"] });
         A.Reset(untouched);
         Assert.Equal("en dark new Leeds", User(A).Read().Describe());
-        Assert.Equal("   ", A.Graph.Add(new New.User("Bo", Language: null) { Theme = null, Tags = [], Home = null }).Read().Describe());
+        Assert.Equal(
+            "   ",
+            A.Graph.Add(new New.User("Bo", Language: null) { Theme = null, Tags = [], Home = null }).Read().Describe());
     }
 
     [Fact]
@@ -63,7 +66,9 @@ public sealed class EvolutionTests : TwoReplicas
         Entity<New.User> user = A.Graph.Add(new New.User("Ana"));
         new Entity<Old.User>(user).Update(u => u with { Name = u.Name + " Li" });
         Assert.Equal("Ana Li", A.Graph.Objects<New.User>().Where(u => u.Login == "Ana Li").Single().Login);
-        Assert.Equal(("Bo", "Cy"), (Value.From(new Old.User("Bo")).As<New.User>().Login, Value.From(new New.User("Cy")).As<Old.User>().Name));
+        Assert.Equal(
+            ("Bo", "Cy"),
+            (Value.From(new Old.User("Bo")).As<New.User>().Login, Value.From(new New.User("Cy")).As<Old.User>().Name));
         Assert.Equal("Di", Value.ParseJson("""{"login":"Di"}""").As<New.User>().Login);
     }
 
@@ -71,7 +76,10 @@ public sealed class EvolutionTests : TwoReplicas
     public void What_an_older_program_does_not_know_survives_its_updates_at_any_depth()
     {
         var box = new New.Size(1, 7, new New.Corner(1, 8));
-        Entity<New.Shape> shape = A.Graph.Add(new New.Shape("a", box, [box, box with { Width = 2, Depth = 9 }], new() { ["k"] = box }, [new("x", box, 5)], 6));
+        Entity<New.Shape> shape =
+            A.Graph.Add(
+                new New.Shape(
+                    "a", box, [box, box with { Width = 2, Depth = 9 }], new() { ["k"] = box }, [new("x", box, 5)], 6));
         var old = new Entity<Old.Shape>(shape);
         Assert.Equal(1, ChangesBy(A, () => old.Update(s => s with { Label = "b" })));
 
@@ -83,7 +91,8 @@ public sealed class EvolutionTests : TwoReplicas
             [s.Parts[0] with { Size = s.Parts[0].Size with { Width = 5 } }]));
 
         New.Shape read = shape.Read();
-        Assert.Equal((box with { Corner = new(2, 8) }, box with { Width = 4 }, 6), (read.Size, read.Named["k"], read.Layer));
+        Assert.Equal(
+            (box with { Corner = new(2, 8) }, box with { Width = 4 }, 6), (read.Size, read.Named["k"], read.Layer));
         Assert.Equal([new(0, 0, new(0, 0)), box, box with { Width = 3, Depth = 9 }], read.Sizes);
         Assert.Equal(new New.Part("x", box with { Width = 5 }, 5), read.Parts.Single());
     }
@@ -91,16 +100,19 @@ public sealed class EvolutionTests : TwoReplicas
     [Fact]
     public void An_entity_that_cannot_be_read_fails_only_what_returns_it()
     {
-        Assert.All(Enum.GetValues<New.Stage>(), stage => A.Graph.Add(new New.Task($"of {stage}", A.Graph.Add(new New.Job($"{stage}", stage)).Read())));
+        Assert.All(Enum.GetValues<New.Stage>(), stage =>
+            A.Graph.Add(new New.Task($"of {stage}", A.Graph.Add(new New.Job($"{stage}", stage)).Read())));
         A.Graph.Add(ET["Job"], new() { ["title"] = 7, ["stage"] = "Done" });
         ObjectQuery<Old.Job> jobs = A.Graph.Objects<Old.Job>();
         Old.Stage[] open = [Old.Stage.Open];
 
         Assert.All<Expression<Func<Old.Job, bool>>>(
-            [job => job.Stage == Old.Stage.Open, job => open.Contains(job.Stage), job => job.Stage != Old.Stage.Done && !job.Title.StartsWith('P')],
+            [job => job.Stage == Old.Stage.Open, job => open.Contains(job.Stage), job =>
+                job.Stage != Old.Stage.Done && !job.Title.StartsWith('P')],
             condition => Assert.Equal("Open", jobs.Where(condition).Single().Title));
         Assert.All<Expression<Func<Old.Job, bool>>>(
-            [job => true, job => job.Stage != Old.Stage.Done, job => job.Stage > Old.Stage.Done, job => job.Title.Length == 4],
+            [job => true, job => job.Stage != Old.Stage.Done, job => job.Stage > Old.Stage.Done, job =>
+                job.Title.Length == 4],
             condition => Assert.Throws<MappingException>(() => jobs.Where(condition).ToList()));
         Assert.Equal("of Done", A.Graph.Objects<Old.Task>().Where(task => task.Job.Title == "Done").Single().Name);
 
@@ -114,7 +126,8 @@ public sealed class EvolutionTests : TwoReplicas
     public void Derived_classes_come_back_as_themselves_from_the_graph()
     {
         Entity<Zoo> zoo = A.Graph.Add(new Zoo(new Dog("Rex", true), [new Cat("Tom", 9), new Puppy("Pip")]));
-        Assert.Equal([new Dog("Rex", true), new Cat("Tom", 9), new Puppy("Pip")], [zoo.Read().Star, .. zoo.Read().Animals]);
+        Assert.Equal(
+            [new Dog("Rex", true), new Cat("Tom", 9), new Puppy("Pip")], [zoo.Read().Star, .. zoo.Read().Animals]);
         Assert.Equal((3, 2), (A.Graph.Objects<Animal>().Count(), A.Graph.Objects<Dog>().Count()));
         Assert.IsType<Dog>(A.Graph.Objects<Animal>().Where(animal => animal.Name == "Rex").Single());
 
@@ -123,7 +136,8 @@ public sealed class EvolutionTests : TwoReplicas
         Assert.Equal(new Dog("Rex", false), zoo.Read().Star);
         Assert.Throws<GraphException>(() => A.Graph.Add(new Cat("Rex", 1)));
         Assert.Contains("cannot become", Assert.Throws<MappingException>(() => rex.Replace(new Cat("Rex", 1))).Message);
-        Assert.Contains("JsonDerivedType", Assert.Throws<MappingException>(() => A.Graph.Add<Animal>(new Stray("Who"))).Message);
+        Assert.Contains(
+            "JsonDerivedType", Assert.Throws<MappingException>(() => A.Graph.Add<Animal>(new Stray("Who"))).Message);
     }
 
     [Fact]
@@ -132,7 +146,8 @@ public sealed class EvolutionTests : TwoReplicas
         Animal[] animals = [new Dog("Rex", true), new Cat("Tom", 9), new Puppy("Pip")];
         Assert.Equal(animals, Value.From(animals).As<Animal[]>());
         Assert.Equal("""{"@class":"dog","Barks":true,"Name":"Rex"}""", Value.From(new Dog("Rex", true)).ToJson());
-        Assert.Equal(animals[0], Value.ParseJson("""{"$map":[["$type","dog"],["Name","Rex"],["Barks",true]]}""").As<Animal>());
+        Assert.Equal(
+            animals[0], Value.ParseJson("""{"$map":[["$type","dog"],["Name","Rex"],["Barks",true]]}""").As<Animal>());
         Assert.Equal(animals[1], Value.ParseJson("""{"Name":"Tom","Lives":9}""").As<Animal>());
         Assert.All(
             ["""{"@class":"System.IO.FileInfo","Name":"x"}""", """{"Name":"x"}"""],
@@ -169,7 +184,8 @@ public sealed class EvolutionTests : TwoReplicas
 
         public sealed record Part(string Name, Size Size);
 
-        public sealed record Shape(string Label, Size? Size, Size[] Sizes, Dictionary<string, Size> Named, [Owned] Part[] Parts);
+        public sealed record Shape(
+            string Label, Size? Size, Size[] Sizes, Dictionary<string, Size> Named, [Owned] Part[] Parts);
     }
 
     private static class New
@@ -204,7 +220,8 @@ public sealed class EvolutionTests : TwoReplicas
 
         public sealed record Part(string Name, Size Size, int Weight);
 
-        public sealed record Shape(string Label, Size Size, Size[] Sizes, Dictionary<string, Size> Named, [Owned] Part[] Parts, int Layer);
+        public sealed record Shape(
+            string Label, Size Size, Size[] Sizes, Dictionary<string, Size> Named, [Owned] Part[] Parts, int Layer);
 
         public sealed class Place
         {

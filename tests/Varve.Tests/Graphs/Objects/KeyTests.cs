@@ -23,10 +23,14 @@ public sealed class KeyTests : TwoReplicas
         Entity<Ticket> made = A.Graph.Upsert(new Ticket(Id, "first", []));
         Assert.Equal(1, ChangesBy(A, () => Assert.Equal(made, A.Graph.Upsert(new Ticket(Id, "second", [])))));
         Assert.Equal(0, ChangesBy(A, () => A.Graph.Upsert(new Ticket(Id, "second", []))));
-        Assert.Equal((made, made, null), (A.Graph.Find<Ticket>(Id), A.Graph.Find<Ticket>(Id.ToString().ToUpperInvariant()), A.Graph.Find<Ticket>(Guid.Empty)));
+        Assert.Equal(
+            (made, made, null), (A.Graph.Find<Ticket>(
+                Id), A.Graph.Find<Ticket>(Id.ToString().ToUpperInvariant()), A.Graph.Find<Ticket>(
+                Guid.Empty)));
         Assert.Contains("Upsert", Assert.Throws<GraphException>(() => A.Graph.Add(new Ticket(Id, "third", []))).Message);
 
-        Assert.Equal((true, false, null), (A.Graph.Remove<Ticket>(Id), A.Graph.Remove<Ticket>(Id), A.Graph.Find<Ticket>(Id)));
+        Assert.Equal(
+            (true, false, null), (A.Graph.Remove<Ticket>(Id), A.Graph.Remove<Ticket>(Id), A.Graph.Find<Ticket>(Id)));
         Assert.Equal("second", A.Graph.At(Moment.Back(1)).Find<Ticket>(Id)!.Read().Title);
     }
 
@@ -49,7 +53,8 @@ public sealed class KeyTests : TwoReplicas
     {
         Entity<Ticket> first = A.Graph.Add(new Ticket(Id, "old", ["old"]));
         first["extra"] = 1;
-        Apart(db => Remake(db, "new"), db => db.Graph.Find<Ticket>(Id)!.Update(old => old with { Note = "stale", Tags = [.. old.Tags, "stale"] }));
+        Apart(db => Remake(db, "new"), db =>
+            db.Graph.Find<Ticket>(Id)!.Update(old => old with { Note = "stale", Tags = [.. old.Tags, "stale"] }));
         Assert.Equal("new, , ", Agreed(db => db.Graph.Objects<Ticket>().Single().Describe()));
         Assert.Equal((false, Value.Null), (first.IsAlive, A.Graph.Find<Ticket>(Id)!["extra"]));
 
@@ -93,7 +98,9 @@ public sealed class KeyTests : TwoReplicas
         Entity<Team> team = A.Graph.Add(new Team([new("ana", "Ana"), new("bo", "Bo")], new("ana", "Ana")));
         team.Update(t => t with { Lead = t.Lead with { Name = "Ana Li" } });
         Assert.Equal(("Ana Li", 2), (team.Read().Members[0].Name, A.Graph.Count(ET["Person"])));
-        Assert.Contains("differ", Assert.Throws<MappingException>(() => A.Graph.Add(new Team([new("cy", "Cy")], new("cy", "Other")))).Message);
+        Assert.Contains(
+            "differ",
+            Assert.Throws<MappingException>(() => A.Graph.Add(new Team([new("cy", "Cy")], new("cy", "Other")))).Message);
         Assert.Null(A.Graph.Find<Person>("cy"));
     }
 
@@ -118,7 +125,8 @@ public sealed class KeyTests : TwoReplicas
         Assert.Equal("Second", Assert.Throws<MappingException>(() => A.Graph.Add(new Twice(1, 2))).Member);
         Assert.Equal("Id", Assert.Throws<MappingException>(() => A.Graph.Add(new Computed("x"))).Member);
         Assert.Equal("Number", Assert.Throws<MappingException>(() => A.Graph.Find<Counter>("seven")).Member);
-        Assert.Contains("[EntityKey]", Assert.Throws<MappingException>(() => A.Graph.Upsert(new Team([], new("a", "b")))).Message);
+        Assert.Contains(
+            "[EntityKey]", Assert.Throws<MappingException>(() => A.Graph.Upsert(new Team([], new("a", "b")))).Message);
         Assert.Empty(A.Log());
     }
 
@@ -128,10 +136,12 @@ public sealed class KeyTests : TwoReplicas
         A.Graph.Model = DataModel.Parse("ET.Person { login: String key  key?: Int  name: String }");
         Assert.Equal("ET.Person {\n  login: String key\n  key?: Int\n  name: String\n}\n", A.Graph.Model!.ToString());
         Apart(
-            db => db.Graph.Transact(Wish.New(ET["Person"], new() { ["login"] = "ana", ["name"] = "Ana", ["friends"] = Wish.Set() })),
+            db => db.Graph.Transact(
+                Wish.New(ET["Person"], new() { ["login"] = "ana", ["name"] = "Ana", ["friends"] = Wish.Set() })),
             db => db.Graph.Upsert(new Unmarked("ana", "Ana Li")));
         Atom ana = A.Graph.Upsert(ET["Person"], new() { ["login"] = "ana", ["key"] = 1 });
-        Assert.Equal((1, ana, "Ana Li"), (A.Graph.Count(ET["Person"]), A.Graph.Find(ET["Person"], "ana"), (string)ana["name"]));
+        Assert.Equal(
+            (1, ana, "Ana Li"), (A.Graph.Count(ET["Person"]), A.Graph.Find(ET["Person"], "ana"), (string)ana["name"]));
         Assert.Equal(Open().Graph.Add(new Person("ana", "")).Uid, ana.Uid);
 
         Assert.Throws<GraphException>(() => A.Graph.Add(ET["Person"], new() { ["login"] = "ana", ["name"] = "Other" }));
@@ -152,7 +162,9 @@ public sealed class KeyTests : TwoReplicas
     public void Addresses_are_those_that_the_format_gives()
     {
         Entity<Order> order = A.Graph.Add(new Order(7, [new("pen")], new("Leeds"), ["gift"], [new("hi")]));
-        Atom[] atoms = [order, order.Out("lines"), order.OutRelation("lines"), order.Out("address"), order.Out("tags"), order.Out("notes")];
+        Atom[] atoms =
+            [order, order.Out("lines"), order.OutRelation("lines"), order.Out("address"), order.Out("tags"), order.Out(
+                "notes")];
         order.Terminate();
         Assert.Equal(
             [
@@ -209,5 +221,6 @@ public sealed class KeyTests : TwoReplicas
 
     private sealed record Note(string Text);
 
-    private sealed record Order([EntityKey] int Id, [Owned] Line[] Lines, [Owned] Address Address, string[] Tags, [Owned] Note[] Notes);
+    private sealed record Order(
+        [EntityKey] int Id, [Owned] Line[] Lines, [Owned] Address Address, string[] Tags, [Owned] Note[] Notes);
 }

@@ -14,7 +14,8 @@ public sealed class OwnedTests : TwoReplicas
         A.Graph.Add(Sample);
         Apart(
             db => Edit(db, order => order with { Lines = [order.Lines[0] with { Qty = 5 }, order.Lines[1]] }),
-            db => Edit(db, order => order with { Lines = [new("new", 9, 9), order.Lines[0] with { Price = 11 }, order.Lines[1]] }));
+            db => Edit(db, order =>
+                order with { Lines = [new("new", 9, 9), order.Lines[0] with { Price = 11 }, order.Lines[1]] }));
         Assert.Equal("new 9 9, pen 5 11, ink 2 20", Agreed(Lines));
         Assert.Equal(3, A.Graph.Count(ET["Line"]));
     }
@@ -26,7 +27,8 @@ public sealed class OwnedTests : TwoReplicas
         Uid ink = order.Outs("lines")[1].Uid;
         order.Replace(new Order(1, [new("ink", 3, 20)]));
         Assert.Equal([ink], A.Graph.All(ET["Line"]).Select(line => line.Uid));
-        Assert.Equal(0, ChangesBy(A, () => A.Graph.Upsert(JsonSerializer.Deserialize<Order>(JsonSerializer.Serialize(order))!)));
+        Assert.Equal(
+            0, ChangesBy(A, () => A.Graph.Upsert(JsonSerializer.Deserialize<Order>(JsonSerializer.Serialize(order))!)));
     }
 
     [Fact]
@@ -35,13 +37,17 @@ public sealed class OwnedTests : TwoReplicas
         Entity<Board> board = A.Graph.Add(new Board("work", [new(1, "one"), new(2, "two")], []));
         A.Graph.Add(new Board("home", [new(1, "other")], []));
         Apart(
-            db => db.Graph.Find<Board>("work")!.Update(b => b with { Open = [new(2, "two"), new(3, "ours")], Done = [new(1, "one")] }),
-            db => db.Graph.Find<Board>("work")!.Update(b => b with { Open = [new(1, "renamed"), new(2, "two"), new(3, "theirs")] }));
+            db => db.Graph.Find<Board>("work")!.Update(b =>
+                b with { Open = [new(2, "two"), new(3, "ours")], Done = [new(1, "one")] }),
+            db => db.Graph.Find<Board>("work")!.Update(b =>
+                b with { Open = [new(1, "renamed"), new(2, "two"), new(3, "theirs")] }));
 
         Assert.Equal([new(2, "two"), new(3, "theirs")], board.Read().Open);
         Assert.Equal([new(1, "renamed")], board.Read().Done);
         Assert.Equal((4, null), (A.Graph.Count(ET["Card"]), A.Graph.Find<Card>(1)));
-        Assert.Contains("key 2", Assert.Throws<MappingException>(() => board.Update(b => b with { Done = [new(2, "again")] })).Message);
+        Assert.Contains(
+            "key 2",
+            Assert.Throws<MappingException>(() => board.Update(b => b with { Done = [new(2, "again")] })).Message);
         board.Terminate();
         Assert.Equal("other", A.Graph.Objects<Card>().Single().Title);
     }
@@ -64,7 +70,8 @@ public sealed class OwnedTests : TwoReplicas
             Assert.Equal((0, 0, null), (graph.Count(ET["Line"]), graph.Count(ET["Part"]), graph.Find(late!.Uid)));
             Assert.Empty(graph.All().Concat(graph.Where(ET["Line"], "sku", "late")).Concat(graph.Root.Outs()));
         });
-        Assert.Contains(B.Graph.EventsOf(B.Log().First()), happened => happened is Terminated && happened.Target.Type == ET["Part"]);
+        Assert.Contains(
+            B.Graph.EventsOf(B.Log().First()), happened => happened is Terminated && happened.Target.Type == ET["Part"]);
         Assert.IsType<Terminated>(late!.History().Last(happened => happened.Target.Uid == late.Uid));
 
         A.Reset(whole);
@@ -76,7 +83,8 @@ public sealed class OwnedTests : TwoReplicas
     [Fact]
     public void A_child_that_is_taken_out_ends_with_what_it_owns()
     {
-        Entity<Order> order = A.Graph.Add(new Order(1, [new("pen", 1, 1) { Part = new("cap") }, new("ink", 2, 2) { Part = new("lid") }]));
+        Entity<Order> order =
+            A.Graph.Add(new Order(1, [new("pen", 1, 1) { Part = new("cap") }, new("ink", 2, 2) { Part = new("lid") }]));
         order.Update(o => o with { Lines = [o.Lines[1] with { Part = null }] });
         Assert.Equal((1, 0), (A.Graph.Count(ET["Line"]), A.Graph.Count(ET["Part"])));
     }
@@ -88,7 +96,8 @@ public sealed class OwnedTests : TwoReplicas
         Apart(db => SetPart(db, new("cap") { Colour = "red" }), db => SetPart(db, new("lid")));
         Assert.Equal(new Part("lid") { Colour = "red" }, A.Graph.Objects<Part>().Single());
 
-        static void SetPart(Database db, Part part) => Edit(db, o => o with { Lines = [o.Lines[0] with { Part = part }, o.Lines[1]] });
+        static void SetPart(Database db, Part part) =>
+            Edit(db, o => o with { Lines = [o.Lines[0] with { Part = part }, o.Lines[1]] });
     }
 
     [Fact]
@@ -96,8 +105,11 @@ public sealed class OwnedTests : TwoReplicas
     {
         Apart(
             db => db.Graph.Add(new Order(1, [new("pen", 1, 1), new("pen", 1, 1), new("ink", 1, 1) { Part = new("cap") }])),
-            db => db.Graph.Add(new Order(1, [new("pen", 1, 1), new("pen", 1, 1), new("ink", 1, 1) { Part = new("lid") }])));
-        Assert.Equal(["pen", "pen", "inkcap", "inklid"], A.Graph.Find<Order>(1)!.Read().Lines.Select(line => line.Sku + line.Part?.Name));
+            db =>
+                db.Graph.Add(new Order(1, [new("pen", 1, 1), new("pen", 1, 1), new("ink", 1, 1) { Part = new("lid") }])));
+        Assert.Equal(
+            ["pen", "pen", "inkcap", "inklid"],
+            A.Graph.Find<Order>(1)!.Read().Lines.Select(line => line.Sku + line.Part?.Name));
     }
 
     [Fact]
@@ -157,7 +169,8 @@ public sealed class OwnedTests : TwoReplicas
         Assert.Equal(["home!", "work!"], A.Graph.Objects<Card>().Select(card => card.Title).Order());
 
         var order = new Entity<Loose>(A.Graph.Add(Sample));
-        Assert.Equal(1, ChangesBy(A, () => order.Update(o => o with { Lines = [o.Lines[0] with { Qty = 3 }, o.Lines[1]] })));
+        Assert.Equal(
+            1, ChangesBy(A, () => order.Update(o => o with { Lines = [o.Lines[0] with { Qty = 3 }, o.Lines[1]] })));
     }
 
     [Fact]
@@ -165,7 +178,9 @@ public sealed class OwnedTests : TwoReplicas
     {
         Card card = A.Graph.Add(new Board("work", [new(1, "one")], [])).Read().Open[0];
         Assert.Equal(A.Graph.EntityOf(card), A.Graph.Upsert(card));
-        Assert.Contains("belongs to ET.Board", Assert.Throws<GraphException>(() => A.Graph.Upsert(card with { Title = "copy" })).Message);
+        Assert.Contains(
+            "belongs to ET.Board",
+            Assert.Throws<GraphException>(() => A.Graph.Upsert(card with { Title = "copy" })).Message);
         Assert.Equal(1, A.Graph.Count(ET["Card"]));
         Assert.Equal("Lines", Assert.Throws<MappingException>(() => A.Graph.Add(new Hidden("x"))).Member);
     }
@@ -175,8 +190,14 @@ public sealed class OwnedTests : TwoReplicas
     {
         A.Graph.Add(new Order(1, [.. Enumerable.Range(0, count).Select(i => new Line($"item {i}", 1, i))]));
         Apart(
-            db => Edit(db, o => o with { Lines = [.. (reversed ? o.Lines.Reverse() : o.Lines.Skip(1)).Select((line, i) => line with { Price = i })] }),
-            db => Edit(db, o => o with { Lines = [.. o.Lines.Select(line => line.Sku == "item 2" ? line with { Qty = 99 } : line)] }));
+            db => Edit(db, o =>
+                o with
+                {
+                    Lines =
+                    [.. (reversed ? o.Lines.Reverse() : o.Lines.Skip(1)).Select((line, i) => line with { Price = i })]
+                }),
+            db => Edit(db, o =>
+                o with { Lines = [.. o.Lines.Select(line => line.Sku == "item 2" ? line with { Qty = 99 } : line)] }));
         Assert.Equal("item 2", A.Graph.Find<Order>(1)!.Read().Lines.Single(line => line.Qty == 99).Sku);
     }
 
@@ -187,14 +208,16 @@ public sealed class OwnedTests : TwoReplicas
         Apart(Finish, Finish);
         Assert.Equal((0, 1), (A.Graph.Objects<Tray>().Single().In.Length, A.Graph.Objects<Tray>().Single().Out.Length));
 
-        static void Finish(Database db) => db.Graph.Objects<Tray>().Entities.Single().Update(tray => new Tray([], tray.In));
+        static void Finish(Database db) =>
+            db.Graph.Objects<Tray>().Entities.Single().Update(tray => new Tray([], tray.In));
     }
 
     [Fact]
     public void A_child_that_a_merge_left_in_two_members_can_still_be_edited()
     {
         Entity<Board> board = A.Graph.Add(new Board("work", [], []));
-        Apart(db => db.Graph.Upsert(new Board("work", [new(1, "one")], [])), db => db.Graph.Upsert(new Board("work", [], [new(1, "one")])));
+        Apart(db => db.Graph.Upsert(new Board("work", [new(1, "one")], [])), db =>
+            db.Graph.Upsert(new Board("work", [], [new(1, "one")])));
         Assert.Equal(0, ChangesBy(A, () => A.Graph.Upsert(new Board("work", [new(1, "one")], [new(1, "one")]))));
         board.Update(b => b with { Done = [b.Done[0] with { Title = "edited" }] });
         Assert.Equal("edited", board.Read().Open.Single().Title);
@@ -214,7 +237,8 @@ public sealed class OwnedTests : TwoReplicas
     {
         Atom board = A.Graph.Add(ET["Stack"], new() { ["sheets"] = Wish.List(Sheet("a"), Sheet("b")) });
         var stack = new Entity<Stack>(board);
-        Assert.Equal(1 + 3, ChangesBy(A, () => stack.Update(s => new Stack([s.Sheets[0] with { Text = "A" }, s.Sheets[1]]))));
+        Assert.Equal(
+            1 + 3, ChangesBy(A, () => stack.Update(s => new Stack([s.Sheets[0] with { Text = "A" }, s.Sheets[1]]))));
         stack.Update(s => new Stack([.. s.Sheets.Select((sheet, i) => sheet with { Id = i + 1 })]));
         Assert.Equal([new("A", 1), new("b", 2)], A.Graph.Objects<Sheet>());
 

@@ -6,7 +6,8 @@ namespace Varve.Tests;
 
 public sealed class UpdateTests : TwoReplicas
 {
-    private static Order Sample => new("first", new Customer("Ana", "Leeds"), [new Item { Sku = "pen", Qty = 1 }, new Item { Sku = "ink", Qty = 2 }]);
+    private static Order Sample =>
+        new("first", new Customer("Ana", "Leeds"), [new Item { Sku = "pen", Qty = 1 }, new Item { Sku = "ink", Qty = 2 }]);
 
     [Fact]
     public void An_edit_to_a_child_is_saved_in_place_and_nothing_else_is_written()
@@ -25,7 +26,8 @@ public sealed class UpdateTests : TwoReplicas
     {
         Entity<Order> order = A.Graph.Add(Sample);
         string json = JsonSerializer.Serialize(order.Read());
-        Assert.Equal(0, ChangesBy(A, () => Assert.All([1, 2, 3], _ => order.Replace(JsonSerializer.Deserialize<Order>(json)!))));
+        Assert.Equal(
+            0, ChangesBy(A, () => Assert.All([1, 2, 3], _ => order.Replace(JsonSerializer.Deserialize<Order>(json)!))));
         Assert.Equal((2, 1), (A.Graph.Count(ET["Item"]), A.Graph.Count(ET["Customer"])));
 
         order.Replace(Sample with { Lines = [new Item { Sku = "new" }, .. Sample.Lines] });
@@ -97,7 +99,8 @@ public sealed class UpdateTests : TwoReplicas
         Apart(db => SetStops(db, new("a", 5), new("X", 8)), db => SetStops(db, new("a", 6), new("Y", 9)));
         Assert.Equal([new("a", 6), new("X", 8), new("Y", 9)], A.Graph.Objects<Route>().Single().Stops);
 
-        static void SetStops(Database db, params Stop[] stops) => db.Graph.Objects<Route>().Entities.Single().Update(_ => new Route(stops));
+        static void SetStops(Database db, params Stop[] stops) =>
+            db.Graph.Objects<Route>().Entities.Single().Update(_ => new Route(stops));
     }
 
     [Fact]
@@ -105,7 +108,8 @@ public sealed class UpdateTests : TwoReplicas
     {
         A.Graph.Add(new Spread([1], new Customer("Ana", "Leeds"))).Out("author")["mail"] = "kept";
         Apart(
-            db => db.Graph.Objects<Packed>().Entities.Single().Update(p => new Packed([1, 2], p.Author with { Town = "York" })),
+            db => db.Graph.Objects<Packed>().Entities.Single()
+                .Update(p => new Packed([1, 2], p.Author with { Town = "York" })),
             db => db.Graph.Objects<Spread>().Entities.Single().Update(s => s with { Vector = [1, 3] }));
         Entity<Spread> spread = A.Graph.Objects<Spread>().Entities.Single();
         Assert.Equal([1, 2, 3], spread.Read().Vector);
@@ -114,7 +118,9 @@ public sealed class UpdateTests : TwoReplicas
 
         spread["author"] = Value.Document(("Name", "Bo"), ("Town", "Hull"), ("Mail", "kept"));
         spread.Update(s => new Spread([.. s.Vector, 4], s.Author with { Town = "Bath" }));
-        Assert.Equal<Value>(["Bath", "kept", Value.List(1.0, 2.0, 3.0, 4.0)], [spread["author"]["Town"], spread["author"]["Mail"], spread["vector"]]);
+        Assert.Equal<Value>(
+            ["Bath", "kept", Value.List(1.0, 2.0, 3.0, 4.0)],
+            [spread["author"]["Town"], spread["author"]["Mail"], spread["vector"]]);
     }
 
     [Theory, InlineData(false), InlineData(true)]
@@ -144,7 +150,9 @@ public sealed class UpdateTests : TwoReplicas
         Atom first = order.Out("customer");
         first["mail"] = "ana@example.org";
         order.Update(o => o with { Customer = o.Customer with { Town = "York" } });
-        Assert.Equal<Value>(["Leeds", "York", "ana@example.org"], [first["town"], order.Out("customer")["town"], order.Out("customer")["mail"]]);
+        Assert.Equal<Value>(
+            ["Leeds", "York", "ana@example.org"],
+            [first["town"], order.Out("customer")["town"], order.Out("customer")["mail"]]);
 
         order.Update(o => o with { Customer = new Customer("Bo", "York") });
         Assert.Equal(Value.Null, order.Out("customer")["mail"]);
@@ -203,7 +211,9 @@ public sealed class UpdateTests : TwoReplicas
         entity.Terminate();
 
         List<GraphEvent> heard = await A.Graph.Events(ET["Watched"]).After(start).Take(6).ToListAsync(Cancellation);
-        Assert.Equal(["note", "tags", "tags", "items", "Assigned", "Terminated"], heard.Select(e => (e as FieldChanged)?.Field.Name ?? e.GetType().Name));
+        Assert.Equal(
+            ["note", "tags", "tags", "items", "Assigned", "Terminated"],
+            heard.Select(e => (e as FieldChanged)?.Field.Name ?? e.GetType().Name));
         Assert.Equal(entity.Uid, heard[0].Target.Uid);
     }
 
@@ -230,7 +240,8 @@ public sealed class UpdateTests : TwoReplicas
 
     private sealed record Order(string Note, Customer Customer, List<Item> Lines);
 
-    private sealed record Exact(decimal Price, DateTimeOffset At, byte[] Bytes, Dictionary<string, int> Counts, string?[] Gaps);
+    private sealed record Exact(
+        decimal Price, DateTimeOffset At, byte[] Bytes, Dictionary<string, int> Counts, string?[] Gaps);
 
     private sealed record Watched(string? Note, string[] Tags, [Owned] Item[] Items);
 

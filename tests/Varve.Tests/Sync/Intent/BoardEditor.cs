@@ -6,8 +6,8 @@ using Varve.Graphs;
 namespace Varve.Tests;
 
 /// <summary>
-/// Makes random edits to boards, by either version of the application, and notes what each meant. A board is edited as JSON,
-/// as a web form would, so nothing but keys, positions and contents tells its children apart.
+/// Makes random edits to boards, by either version of the application, and notes what each meant. A board is edited as
+/// JSON, as a web form would, so nothing but keys, positions and contents tells its children apart.
 /// </summary>
 internal sealed class BoardEditor(Random random)
 {
@@ -36,7 +36,8 @@ internal sealed class BoardEditor(Random random)
     private void Make<T>(Database db)
         where T : class
     {
-        List<string> present = [.. db.Graph.All(Types.ET["Board"]).Select(board => (string)board["name"]).Order(StringComparer.Ordinal)];
+        List<string> present =
+            [.. db.Graph.All(Types.ET["Board"]).Select(board => (string)board["name"]).Order(StringComparer.Ordinal)];
         string name = present.Count > 0 && random.Next(8) > 0 ? Pick(present) : Pick([.. Shared, $"board {Edits.Count}"]);
         Commit(db, name, edit =>
         {
@@ -94,7 +95,8 @@ internal sealed class BoardEditor(Random random)
         return json.Deserialize<T>()!;
     }
 
-    private void SetChildText(JsonObject child, string list, Edit edit) => SetText(child, $"{list}/{child["Name"]}/", edit);
+    private void SetChildText(JsonObject child, string list, Edit edit) =>
+        SetText(child, $"{list}/{child["Name"]}/", edit);
 
     private void SetText(JsonObject owner, string path, Edit edit)
     {
@@ -141,7 +143,10 @@ internal sealed class BoardEditor(Random random)
         {
             string name = string.Create(CultureInfo.InvariantCulture, $"{edit.Id}.{edit.Inserted.Count}");
             edit.Inserted.Add(name);
-            items.Insert(at++, list == "Words" ? name : new JsonObject { ["Name"] = name, ["Text"] = name, ["Topic"] = name, ["Extra"] = "default" });
+            items.Insert(
+                at++, list == "Words"
+                    ? name
+                    : new JsonObject { ["Name"] = name, ["Text"] = name, ["Topic"] = name, ["Extra"] = "default" });
             foreach (string member in list == "Words" ? [] : new[] { "Text", "Topic", "Extra" })
                 edit.Set[$"{list}/{name}/{member}"] = member == "Extra" ? "default" : name;
         }

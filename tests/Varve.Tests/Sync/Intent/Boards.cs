@@ -11,7 +11,13 @@ internal static class Version1
 
     public sealed record Note(string Name, string Text, string Topic);
 
-    public sealed record Board([EntityKey] string Name, string Title, Size Size, List<string> Words, [Owned] List<Card> Cards, [Owned] List<Note> Notes);
+    public sealed record Board(
+        [EntityKey] string Name,
+        string Title,
+        Size Size,
+        List<string> Words,
+        [Owned] List<Card> Cards,
+        [Owned] List<Note> Notes);
 }
 
 /// <summary>Its second version, which has added members at every depth.</summary>
