@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Varve.Sync;
 
@@ -8,19 +7,24 @@ namespace Varve.Cli.Commands;
 /// <summary>The commands that connect to a peer.</summary>
 internal static class SyncCommands
 {
-    // A peer that was never reached is likely a wrong address; one that went away is likely to come back.
-    private const int SecondsToReach = 3, SecondsToReturn = 60, FruitlessConnections = 5;
-
     public static Command Sync(Terminal terminal)
     {
         var command = new DatabaseCommand("sync", "Exchange commits with a server until both have everything. Makes the file if need be.", terminal);
         var peer = new PeerArguments(command, terminal, optional: false);
         Option<bool> follow = command.Offers<bool>("--follow", "Keep syncing until interrupted");
         Option<bool> merge = command.Offers<bool>("--merge", "Join the server's database even though this file has data of another");
-        Option<int?> retry = command.Offers<int?>("--retry-for", $"How long to try a peer that cannot be reached; by default {SecondsToReach}, or {SecondsToReturn} once it has answered", "SECONDS");
+        Option<int?> retry = command.Offers<int?>("--retry-for", $"How long to try a peer that cannot be reached; by default {OneSync.SecondsToReach}, or {OneSync.SecondsToReturn} once it has answered", "SECONDS");
+        Option<int?> stall = command.Offers<int?>("--stall-timeout", "How long a connection may make no progress; by default 30", "SECONDS");
+        stall.Validators.Add(result =>
+        {
+            if (result.Tokens is [var token] && int.TryParse(token.Value, out int seconds) && seconds is < 1 or > 86_400)
+                result.AddError("--stall-timeout takes from 1 to 86400 seconds.");
+        });
         command.SetAction(parsed =>
         {
             (Uri url, SyncOptions options) = (peer.Url(parsed)!, peer.Options(parsed) with { Merge = parsed.GetValue(merge) });
+            if (parsed.GetValue(stall) is { } seconds)
+                options = options with { StallTimeout = TimeSpan.FromSeconds(seconds) };
             if (!Path.Exists(command.FileOf(parsed)))
                 RequireWelcome(url, options);
             using var database = Database.Open(command.FileOf(parsed), terminal.Options);
@@ -49,12 +53,12 @@ internal static class SyncCommands
 
     public static SyncStatus SyncOnce(Database database, Uri url, SyncOptions options, int? retrySeconds, Terminal terminal) => Using(
         database.Connect(url, options with { LongestRetryDelay = TimeSpan.FromSeconds(1) }),
-        link => terminal.WithProgress("Syncing", progress => SyncOnceAsync(link, retrySeconds, progress).GetAwaiter().GetResult()));
+        link => new OneSync(link, retrySeconds, terminal).Run());
 
     /// <summary>Knocks first, so that a refusal leaves no new file. An outage is left to the link, which waits.</summary>
     private static void RequireWelcome(Uri url, SyncOptions options)
     {
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(SecondsToReach));
+        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(OneSync.SecondsToReach));
         try
         {
             using var socket = new Dialler(url, options).DialAsync(patience.Token).GetAwaiter().GetResult();
@@ -78,32 +82,6 @@ internal static class SyncCommands
         }
 
         return link.Status;
-    }
-
-    private static async Task<bool> SyncOnceAsync(SyncLink link, int? retrySeconds, IProgress<double>? progress)
-    {
-        Task synced = link.WaitUntilSyncedAsync();
-        (bool answered, long heardAt) = (false, Stopwatch.GetTimestamp());
-        (bool connected, int fruitless, (long Received, long Remaining) best) = (false, 0, (0, long.MaxValue));
-        while (await Task.WhenAny(synced, Task.Delay(50)) != synced)
-        {
-            SyncStatus status = link.Status;
-            bool wasConnected = connected;
-            if (connected = status.State is SyncState.Syncing or SyncState.Synced)
-            {
-                fruitless = status.Received > best.Received || status.Remaining < best.Remaining ? 0 : fruitless + (wasConnected ? 0 : 1);
-                best = (status.Received, Math.Min(status.Remaining, best.Remaining));
-                (answered, heardAt) = (true, Stopwatch.GetTimestamp());
-                progress?.Report((status.Sent + status.Received) / (status.Sent + status.Received + status.Remaining + 1.0));
-            }
-            else if (status.Problems is [var problem, ..] && (fruitless >= FruitlessConnections || Stopwatch.GetElapsedTime(heardAt).TotalSeconds >= (retrySeconds ?? (answered ? SecondsToReturn : SecondsToReach))))
-            {
-                throw new CommandException($"{problem.Message} Nothing is lost; sync again when the server is up.");
-            }
-        }
-
-        await synced;
-        return true;
     }
 
     private static async Task FollowAsync(SyncLink link, Terminal terminal)

@@ -18,8 +18,8 @@ internal sealed partial class SyncEndpoint(Gatekeeper gatekeeper, Admit admit, S
         using WebSocket socket = await context.WebSockets.AcceptWebSocketAsync(new WebSocketAcceptContext
         {
             SubProtocol = MessageSocket.Subprotocol,
-            KeepAliveInterval = MessageSocket.PingInterval,
-            KeepAliveTimeout = MessageSocket.PingTimeout,
+            KeepAliveInterval = MessageSocket.KeepAliveInterval,
+            KeepAliveTimeout = Timeout.InfiniteTimeSpan,
         }).ConfigureAwait(false);
 
         Connected(logger, peer);
@@ -28,7 +28,7 @@ internal sealed partial class SyncEndpoint(Gatekeeper gatekeeper, Admit admit, S
         if (ending is { Kind: not SyncProblemKind.Unreachable })
             HeldUp(logger, peer, ending);
         Standing standing = conversation.Standing;
-        Left(logger, peer, standing.Sent, standing.Received);
+        Left(logger, peer, standing.Sent.Bundles, standing.Received.Bundles);
     }
 
     [LoggerMessage(LogLevel.Warning, "{Peer} was refused. {Reason}")]

@@ -41,4 +41,7 @@ public enum SyncProblemKind
 
     /// <summary>One side could not store what it was sent, as when its disk is full.</summary>
     Storage,
+
+    /// <summary>The connection is up, but the peer neither acknowledges what it was sent nor sends what it should.</summary>
+    Stalled,
 }

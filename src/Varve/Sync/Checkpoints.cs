@@ -18,6 +18,8 @@ internal sealed class Checkpoints
     /// <summary>The number of the last wait that has ended.</summary>
     public long Reached { get; private set; }
 
+    public bool IsWaiting => Reached < _asked;
+
     /// <summary>Has the peer told when all that was here at the greeting has been sent.</summary>
     public void EndBacklogAt(LogPosition position) => _backlogEnd = position;
 
@@ -31,7 +33,16 @@ internal sealed class Checkpoints
     /// <summary>Answering the latest question answers those before it, so a peer that keeps asking costs nothing.</summary>
     public void WasAsked(LogPosition position, long number) => _answer = (position, number);
 
-    public void WasAnswered(long number) => _answered = Math.Max(_answered, number);
+    /// <summary>Notes an answer, and says whether it was news.</summary>
+    public bool WasAnswered(long number)
+    {
+        bool isNews = number > _answered;
+        _answered = Math.Max(_answered, number);
+        return isNews;
+    }
+
+    /// <summary>The last question again. Any Varve answers it, and no wait is the worse for that.</summary>
+    public SyncMessage Probe() => new SyncMessage.Flush(_asked - _toAsk.Count);
 
     /// <summary>The messages whose turn has come. A peer that is not Varve is asked nothing, and its acks must do.</summary>
     public IEnumerable<SyncMessage> Due(Outbox outbox, bool peerAnswers)

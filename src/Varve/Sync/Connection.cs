@@ -6,11 +6,15 @@ namespace Varve.Sync;
 /// <summary>Carries one conversation over one WebSocket. Reading, storing and sending each go at their own pace.</summary>
 internal sealed class Connection(Database database, Conversation conversation, WebSocket webSocket, Action progressed)
 {
-    public static readonly TimeSpan GreetingTimeout = TimeSpan.FromSeconds(30);
-
     private static readonly TimeSpan FarewellTimeout = TimeSpan.FromSeconds(2), ClockCheck = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan TickLength = TimeSpan.FromMilliseconds(250);
 
-    private readonly MessageSocket _socket = new(webSocket, conversation.TakesBundles);
+    private readonly MessageSocket _socket = new(webSocket, conversation.TakesBundles)
+    {
+        PartArrived = conversation.PartArrived,
+        PartLeft = conversation.PartLeft,
+    };
+
     private readonly Backlog _backlog = new();
     private readonly Signal _mayHaveMoreToSend = new();
 
@@ -23,8 +27,6 @@ internal sealed class Connection(Database database, Conversation conversation, W
         _mayHaveMoreToSend.Raise();
         return number;
     }
-
-    public static SyncException NoGreeting() => new(SyncProblemKind.Unreachable, "The peer sent no greeting in 30 seconds.");
 
     /// <inheritdoc cref="Conversation.EndIfUnsent"/>
     public bool EndIfUnsent()
@@ -43,7 +45,8 @@ internal sealed class Connection(Database database, Conversation conversation, W
         Task reading = Task.Run(() => ReadAsync(winding.Token, killing.Token), CancellationToken.None);
         Task storing = Task.Run(() => StoreAsync(reading, winding.Token), CancellationToken.None);
         Task sending = Task.Run(() => SendAsync(winding.Token, killing.Token), CancellationToken.None);
-        Task first = await Task.WhenAny(storing, sending, AwaitGreetingAsync(winding.Token)).ConfigureAwait(false);
+        Task ticking = Task.Run(() => TickAsync(winding.Token), CancellationToken.None);
+        Task first = await Task.WhenAny(storing, sending, ticking).ConfigureAwait(false);
 
         // A send fails because the peer has gone, and what it said before going is the better reason.
         if (first.Exception?.InnerException is WebSocketException && await Task.WhenAny(storing, Task.Delay(FarewellTimeout, winding.Token)).ConfigureAwait(false) == storing)
@@ -52,7 +55,11 @@ internal sealed class Connection(Database database, Conversation conversation, W
 
         await winding.CancelAsync().ConfigureAwait(false);
         killing.CancelAfter(FarewellTimeout);
-        await Task.WhenAll(storing, sending).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(storing, ticking).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // If this fails, as when the database is closing, those bytes are only sent again.
+        await Task.Run(conversation.End, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await SayFarewellAsync(problem, reading, killing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await killing.CancelAsync().ConfigureAwait(false);
         await reading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -70,12 +77,14 @@ internal sealed class Connection(Database database, Conversation conversation, W
         _ => new SyncProblem(SyncProblemKind.Storage, error.Message),
     };
 
-    private async Task AwaitGreetingAsync(CancellationToken winding)
+    private async Task TickAsync(CancellationToken winding)
     {
-        await Task.Delay(GreetingTimeout, database.Options.Clock, winding).ConfigureAwait(false);
-        if (!conversation.IsGreeted)
-            throw NoGreeting();
-        await Task.Delay(Timeout.Infinite, winding).ConfigureAwait(false);
+        using var timer = new PeriodicTimer(TickLength, database.Options.Clock);
+        while (await timer.WaitForNextTickAsync(winding).ConfigureAwait(false))
+        {
+            if (conversation.Tick(TickLength))
+                _mayHaveMoreToSend.Raise();
+        }
     }
 
     private async Task ReadAsync(CancellationToken winding, CancellationToken killing)

@@ -3,22 +3,16 @@ using Varve.Storage;
 
 namespace Varve.Sync;
 
-/// <summary>How a conversation stands.</summary>
-/// <param name="IsCaughtUp">Whether the peer has sent what it had, and has stored all that was sent to it.</param>
-/// <param name="Checkpoint">The number of the last wait that has ended.</param>
-/// <param name="Sent">Bundles handed out.</param>
-/// <param name="Received">Bundles stored.</param>
-/// <param name="Remaining">Bundles known to be still on their way, in either direction.</param>
-/// <param name="Problems">What holds up single chains.</param>
-internal sealed record Standing(bool IsCaughtUp, long Checkpoint, long Sent, long Received, long Remaining, IReadOnlyList<SyncProblem> Problems);
-
 /// <summary>
 /// One side of one connection: the whole protocol, with no socket and no timer. Its driver hands in the messages that
-/// arrived and takes out those to send, on one thread each. A <see cref="SyncException"/> from either ends the connection.
+/// arrived, takes out those to send, and says how much time has passed, on one thread each. A
+/// <see cref="SyncException"/> from any of them ends the connection.
 /// </summary>
 internal sealed class Conversation
 {
-    private const int SendBytes = 1 << 20;
+    // Packs can hold far more than they weigh, so a batch is bounded by what comes out of them.
+    private const int MostBytesToAFlush = 8 << 20;
+    private const int SlowestStoredBytesPerSecond = 100 << 10;
 
     private readonly Database _database;
     private readonly SyncRole _role;
@@ -30,15 +24,26 @@ internal sealed class Conversation
     private readonly Checkpoints _checkpoints = new();
     private readonly List<SyncProblem> _problems = [];
     private readonly BraidFilter? _filter;
+    private readonly Flow _sent = new(), _received = new();
+    private readonly Reassembly _reassembly;
+    private readonly Arrivals _arrivals;
+    private readonly Watchdog _watchdog;
     private SyncMessage.Hello? _peer;
+    private Packer? _packer;
     private Guid _uid;
-    private bool _hasPeersBacklog;
-    private volatile bool _isOutdated;
-    private long _sent, _received, _toSend, _toReceive;
+    private bool _hasPeersBacklog, _anyAcknowledged;
+    private volatile bool _isOutdated, _isReceiving, _isMidMessage;
+
+    // How much longer the bundles being stored may fairly take. Until then, the peer is told that all is well.
+    private TimeSpan _storingTimeLeft;
 
     public Conversation(Database database, SyncRole role)
     {
         (_database, _role, _inbox) = (database, role, new Inbox(database));
+        _reassembly = new Reassembly(database);
+        _arrivals = new Arrivals(_reassembly, _received, _gate);
+        _watchdog = new Watchdog(role.StallTimeout);
+        List<Begun> unfinished = role.Packs && !role.ReadOnly ? _reassembly.Unfinished() : [];
         _filter = role.Braid is null ? null : new BraidFilter(role.Braid);
         Dictionary<ChainId, Timestamp>? limits = _filter?.IfChanged();
         using Reader reader = database.Reads.Read(out LogState state);
@@ -48,7 +53,11 @@ internal sealed class Conversation
         if (limits is not null)
             _outbox.LimitTo(limits);
         IEnumerable<BundleId> tips = ChainIndex.Tips(reader).Where(tip => limits?.ContainsKey(tip.Chain) != false).Select(tip => BundleId.In(tip.Chain, tip.Timestamp));
-        _replies.Add(new SyncMessage.Hello([.. tips.Select(tip => new Held(tip, Outbox.MarkOf(LogRow.At(reader, ChainIndex.Find(reader, tip)!.Value).Bundle)))], role.ReadOnly, _self));
+        List<Held> chains =
+            [.. tips.Select(tip => new Held(tip, Outbox.MarkOf(LogRow.At(reader, ChainIndex.Find(reader, tip)!.Value).Bundle)))];
+        var hello = new SyncMessage.Hello(chains, role.ReadOnly, _self) { TakesPacks = role.Packs, Unfinished = unfinished };
+        _replies.Add(hello);
+        _watchdog.SentBlind(SyncCodec.Encode(hello).Length);
     }
 
     /// <summary>Raised when a problem stops one chain, and leaves the connection up.</summary>
@@ -72,14 +81,21 @@ internal sealed class Conversation
         {
             lock (_gate)
             {
-                bool caughtUp = _hasPeersBacklog && _outbox.HasSentThrough(Seen.Position) && _outbox.AllAcknowledged;
-                long remaining = caughtUp ? 0 : Math.Max(_toSend - _sent, 0) + Math.Max(_toReceive - _received, 0);
-                return new Standing(caughtUp, _hasPeersBacklog ? _checkpoints.Reached : 0, _sent, _received, remaining, [.. _problems]);
+                bool caughtUp = _hasPeersBacklog && !_reassembly.IsMidBundle
+                    && _outbox.HasSentThrough(Seen.Position) && _outbox.AllAcknowledged;
+                Traffic remaining = caughtUp ? default : _sent.Remaining + _received.Remaining;
+                long checkpoint = _hasPeersBacklog ? _checkpoints.Reached : 0;
+                return new Standing(caughtUp, checkpoint, _sent.Done, _received.Done, remaining, [.. _problems])
+                {
+                    AnyAcknowledged = _anyAcknowledged,
+                };
             }
         }
     }
 
     private bool PeerIsVarve => _peer?.Introduction is not null;
+
+    private bool PeerTakesPacks => _peer?.TakesPacks == true;
 
     public static SyncException WriteOnReadOnlyLink() => new(SyncProblemKind.ReadOnly, "This link is read-only, and a bundle was sent on it. Connect with a token that may write.");
 
@@ -101,27 +117,80 @@ internal sealed class Conversation
     public void Receive(IEnumerable<byte[]> messages)
     {
         var bundles = new List<Bundle>();
+        long gathered = 0;
+        _isReceiving = true;
         try
         {
             foreach (SyncMessage message in messages.Select(bytes => SyncCodec.Decode(bytes)))
             {
-                if (message is SyncMessage.Data data)
+                if (message is not (SyncMessage.Data or SyncMessage.Pack or SyncMessage.Piece))
                 {
-                    bundles.Add(Admitted(data.Bundle));
+                    // These say nothing of the bundles before them, so they need not break their batch.
+                    if (message is not (SyncMessage.Ack or SyncMessage.Receipt))
+                        Store(bundles);
+                    Handle(message);
                     continue;
                 }
 
-                // An ack says nothing of the bundles before it, so it need not break their batch.
-                if (message is not SyncMessage.Ack)
+                gathered = (bundles.Count == 0 ? 0 : gathered) + Gather(message, bundles);
+                if (gathered >= MostBytesToAFlush)
                     Store(bundles);
-                Handle(message);
             }
         }
         finally
         {
             Store(bundles);
+            _isReceiving = false;
         }
     }
+
+    /// <summary>Hears that more of a long message has come in.</summary>
+    public void PartArrived()
+    {
+        _isMidMessage = true;
+        _watchdog.Progressed();
+    }
+
+    /// <summary>Hears that the network has taken more of a long message, which is all that a peer without receipts shows.</summary>
+    public void PartLeft()
+    {
+        if (IsGreeted && !PeerTakesPacks)
+            _watchdog.Progressed();
+    }
+
+    /// <summary>Lets time pass, and says whether there is now something to send.</summary>
+    public bool Tick(TimeSpan passed)
+    {
+        _reassembly.Tick(passed);
+
+        // While this side is the one at work, it may not be reading what the peer says.
+        if (_isReceiving)
+            _watchdog.Progressed();
+        if (!IsGreeted)
+        {
+            _watchdog.AwaitGreeting(passed, _role.IsServer ? SyncOptions.DefaultStallTimeout : _role.StallTimeout);
+            return false;
+        }
+
+        lock (_gate)
+        {
+            bool isAtWork = _isMidMessage || _storingTimeLeft > TimeSpan.Zero;
+            _isMidMessage = false;
+            _storingTimeLeft -= passed;
+            if (isAtWork)
+                GiveReceipt();
+            if (_hasPeersBacklog && _outbox.AllAcknowledged)
+                _watchdog.AllConfirmed();
+
+            bool probes = _watchdog.Tick(passed, _role.IsServer ? null : Awaited(), PeerIsVarve);
+            if (probes)
+                _replies.Add(_checkpoints.Probe());
+            return probes || isAtWork;
+        }
+    }
+
+    /// <summary>Keeps what has come of an unfinished bundle, for the next connection.</summary>
+    public void End() => _reassembly.Save();
 
     /// <summary>The next messages to send: none if there is nothing for now, and never much more than a megabyte.</summary>
     public List<byte[]> Send()
@@ -134,7 +203,11 @@ internal sealed class Conversation
         lock (_gate)
         {
             List<byte[]> bundles = IsGreeted ? TakeBundles(limits) : [];
-            List<byte[]> messages = [.. _replies.TakeAll(), .. bundles, .. IsGreeted ? _checkpoints.Due(_outbox, PeerIsVarve).Select(SyncCodec.Encode) : []];
+            List<byte[]> messages = [.. _replies.TakeAll(), .. bundles];
+            if (!PeerTakesPacks)
+                _watchdog.SentBlind(bundles.Sum(bundle => (long)bundle.Length));
+            if (_packer is { IsMidBundle: false })
+                messages.AddRange(_checkpoints.Due(_outbox, PeerIsVarve).Select(SyncCodec.Encode));
             _checkpoints.Settle(_outbox);
             return messages;
         }
@@ -147,10 +220,40 @@ internal sealed class Conversation
             return [.. _replies.TakeAll(), .. problem is { ReportedByPeer: false } ? [SyncCodec.Encode(new SyncMessage.Notice(problem))] : Array.Empty<byte[]>()];
     }
 
-    private Bundle Admitted(Bundle bundle) =>
-        _role.ReadOnly ? throw WriteOnReadOnlyLink()
-        : !IsGreeted ? throw new SyncException(SyncProblemKind.Malformed, "A bundle came before the greeting.")
-        : bundle;
+    private string? Awaited()
+    {
+        if (!_outbox.AllAcknowledged)
+            return "acknowledged what it was sent";
+        bool awaitsBundles = !_hasPeersBacklog || _reassembly.IsMidBundle || _checkpoints.IsWaiting;
+        return awaitsBundles ? "finished sending what it has" : null;
+    }
+
+    private void GiveReceipt()
+    {
+        if (PeerTakesPacks)
+            _replies.Receipt = new SyncMessage.Receipt(_received.Bytes);
+    }
+
+    /// <summary>Adds the bundles that a message brings, and gives their size.</summary>
+    private long Gather(SyncMessage message, List<Bundle> bundles)
+    {
+        if (_role.ReadOnly)
+            throw WriteOnReadOnlyLink();
+        if (!IsGreeted)
+            throw new SyncException(SyncProblemKind.Malformed, "A bundle came before the greeting.");
+
+        _watchdog.Progressed();
+        long size = 0;
+        foreach (Bundle bundle in _arrivals.In(message))
+        {
+            bundles.Add(bundle);
+            size += bundle.Bytes.Length;
+        }
+
+        lock (_gate)
+            GiveReceipt();
+        return size;
+    }
 
     private void Store(List<Bundle> pending)
     {
@@ -161,11 +264,16 @@ internal sealed class Conversation
 
         // Noted first, or the sending thread could see them in the log and send them back.
         lock (_gate)
+        {
             bundles.ForEach(bundle => _outbox.PeerHas(bundle.Id));
+            _storingTimeLeft = TimeSpan.FromSeconds(bundles.Sum(bundle => (long)bundle.Bytes.Length) / SlowestStoredBytesPerSecond);
+        }
+
         (List<Bundle> stored, List<SyncProblem> refusals) = _inbox.Store(bundles, _uid);
         lock (_gate)
         {
-            _received += stored.Count;
+            _storingTimeLeft = TimeSpan.Zero;
+            _received.Bundles += stored.Count;
             stored.ForEach(bundle => _replies.Acknowledge(bundle, separately: !PeerIsVarve));
             refusals.ForEach(Report);
         }
@@ -173,6 +281,11 @@ internal sealed class Conversation
 
     private void Handle(SyncMessage message)
     {
+        if (message is SyncMessage.Flush or SyncMessage.Flushed or SyncMessage.Unknown)
+            _watchdog.Heard();
+        else
+            _watchdog.Progressed();
+
         if (message is SyncMessage.Hello hello)
         {
             Meet(hello);
@@ -186,18 +299,22 @@ internal sealed class Conversation
             {
                 case SyncMessage.Ack ack when _outbox.Knows(ack.Bundle.Chain):
                     _outbox.PeerHas(ack.Bundle);
+                    _anyAcknowledged |= _sent.Bundles > 0;
                     break;
                 case SyncMessage.InitialBundlesSent:
                     _hasPeersBacklog = IsGreeted;
                     break;
                 case SyncMessage.Expect expect:
-                    _toReceive = expect.Bundles;
+                    _received.Expect(expect);
+                    break;
+                case SyncMessage.Receipt receipt:
+                    _packer?.Confirm(receipt);
                     break;
                 case SyncMessage.Flush flush:
                     _checkpoints.WasAsked(state.Position, flush.Number);
                     break;
-                case SyncMessage.Flushed flushed:
-                    _checkpoints.WasAnswered(flushed.Number);
+                case SyncMessage.Flushed flushed when _checkpoints.WasAnswered(flushed.Number):
+                    _watchdog.Progressed();
                     break;
                 case SyncMessage.Notice { Problem: var problem } when !problem.HoldsOneChain || _outbox.Knows(problem.Chain!.Value):
                     Report(problem);
@@ -227,15 +344,18 @@ internal sealed class Conversation
             // Gink does not say what a read-only server has, so nothing can be called unsent.
             if (peer is { ReadOnly: true, Introduction: null })
                 _outbox.LimitTo([]);
-            _toSend = _outbox.Greet(reader, peer.Chains);
+            SyncMessage.Expect lacking = _outbox.Greet(reader, peer.Chains);
+            _sent.Expect(lacking);
             _checkpoints.EndBacklogAt(state.Position);
             if (peer.Introduction is not null && !peer.ReadOnly)
-                _replies.Add(new SyncMessage.Expect(_toSend));
+                _replies.Add(lacking);
 
             // A chain outside the braid is not in the greeting, and this spares the peer from sending it all again.
             foreach (Held held in _filter is null || peer.Introduction is null ? [] : peer.Chains)
                 _replies.Add(new SyncMessage.Ack(held.Last with { Timestamp = Math.Min(held.Last.Timestamp, ChainIndex.TipTimestamp(reader, held.Last.Chain)) }, 0));
-            Volatile.Write(ref _peer, peer with { Chains = [] });
+            peer = peer with { Chains = [], TakesPacks = peer.TakesPacks && _role.Packs };
+            _packer = new Packer(_outbox, peer, _sent);
+            Volatile.Write(ref _peer, peer);
         }
     }
 
@@ -254,19 +374,17 @@ internal sealed class Conversation
             return [];
 
         _outbox.LookAhead(reader);
-        var bundles = new List<byte[]>();
-        for (long bytes = 0; bytes < SendBytes && _outbox.Take(reader) is { } message; bytes += message.Length)
-            bundles.Add(message);
-        if (_peer.ReadOnly && bundles.Count > 0)
-        {
-            _outbox.LimitTo([]);
-            _outbox.Unacknowledged().ForEach(unsent => _outbox.Hold(unsent.Chain));
-            _problems.Add(new SyncProblem(SyncProblemKind.ReadOnly, "This replica has commits that the server lacks, and the link is read-only. They are kept here, unsent."));
+        if (!_peer.ReadOnly)
+            return _packer!.Take(reader);
+        if (_outbox.Take(reader) is null)
             return [];
-        }
 
-        _sent += bundles.Count;
-        return bundles;
+        // With nothing allowed, taking again empties the queue.
+        _outbox.LimitTo([]);
+        _outbox.Take(reader);
+        _outbox.Unacknowledged().ForEach(unsent => _outbox.Hold(unsent.Chain));
+        _problems.Add(new SyncProblem(SyncProblemKind.ReadOnly, "This replica has commits that the server lacks, and the link is read-only. They are kept here, unsent."));
+        return [];
     }
 
     private void RequireSameLog(Reader reader)

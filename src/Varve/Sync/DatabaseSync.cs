@@ -34,27 +34,35 @@ public static class DatabaseSync
         ArgumentNullException.ThrowIfNull(database);
         var survey = new ForkSurvey(database);
         if (peer is not null)
-        {
-            using ClientWebSocket webSocket = await new Dialler(peer, options ?? new SyncOptions()).DialAsync(cancellation).ConfigureAwait(false);
-            var socket = new MessageSocket(webSocket, takesBundles: true);
-            try
-            {
-                await socket.SendAsync([ForkSurvey.Greeting], cancellation).ConfigureAwait(false);
-                byte[]? message = await socket.ReceiveAsync(cancellation).AsTask().WaitAsync(Connection.GreetingTimeout, database.Options.Clock, cancellation).ConfigureAwait(false);
-                while (survey.Hear(message ?? throw new WebSocketException("The peer closed the connection.")))
-                    message = await socket.ReceiveAsync(cancellation).ConfigureAwait(false);
-                await socket.CloseAsync(null, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
-            catch (TimeoutException)
-            {
-                throw Connection.NoGreeting();
-            }
-            catch (WebSocketException error)
-            {
-                throw new SyncException(SyncProblemKind.Unreachable, $"The peer's history could not be read to its end, so nothing was repaired. {error.Message}", error);
-            }
-        }
-
+            await ReadHistoryAsync(survey, peer, options ?? new SyncOptions(), cancellation).ConfigureAwait(false);
         return new Repairer(database, survey).Run();
+    }
+
+    private static async Task ReadHistoryAsync(ForkSurvey survey, Uri peer, SyncOptions options, CancellationToken cancellation)
+    {
+        using ClientWebSocket webSocket = await new Dialler(peer, options).DialAsync(cancellation).ConfigureAwait(false);
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var socket = new MessageSocket(webSocket, takesBundles: true) { PartArrived = () => patience.CancelAfter(options.StallTimeout) };
+        try
+        {
+            await socket.SendAsync([ForkSurvey.Greeting], cancellation).ConfigureAwait(false);
+            byte[]? message;
+            do
+            {
+                patience.CancelAfter(options.StallTimeout);
+                message = await socket.ReceiveAsync(patience.Token).ConfigureAwait(false);
+                patience.CancelAfter(Timeout.InfiniteTimeSpan);
+            }
+            while (survey.Hear(message ?? throw new WebSocketException("The peer closed the connection.")));
+            await socket.CloseAsync(null, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            throw Watchdog.Silence(options.StallTimeout);
+        }
+        catch (WebSocketException error)
+        {
+            throw new SyncException(SyncProblemKind.Unreachable, $"The peer's history could not be read to its end, so nothing was repaired. {error.Message}", error);
+        }
     }
 }

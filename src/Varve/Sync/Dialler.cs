@@ -20,6 +20,8 @@ internal sealed class Dialler
         ArgumentNullException.ThrowIfNull(url);
         if (!url.IsAbsoluteUri || url.Scheme is not ("ws" or "wss" or "http" or "https"))
             throw new ArgumentException($"'{url}' is not a peer's address. It must begin with ws://, wss://, http:// or https://.");
+        ArgumentOutOfRangeException.ThrowIfLessThan(options.StallTimeout, TimeSpan.FromSeconds(1));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(options.StallTimeout, TimeSpan.FromDays(1));
         (_options, _address) = (options, new UriBuilder(url) { Scheme = url.Scheme.EndsWith("ss", StringComparison.Ordinal) || url.Scheme == "https" ? "wss" : "ws", Port = url.Port }.Uri);
         Name = url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
     }
@@ -41,7 +43,7 @@ internal sealed class Dialler
             socket.Options.AddSubProtocol(MessageSocket.Subprotocol);
             if (!string.IsNullOrEmpty(_options.Token))
                 socket.Options.AddSubProtocol(MessageSocket.TokenProtocol(_options.Token));
-            (socket.Options.KeepAliveInterval, socket.Options.KeepAliveTimeout) = (MessageSocket.PingInterval, MessageSocket.PingTimeout);
+            socket.Options.KeepAliveInterval = MessageSocket.KeepAliveInterval;
             socket.Options.CollectHttpResponseDetails = true;
             if (_address.IsLoopback)
                 socket.Options.Proxy = null;

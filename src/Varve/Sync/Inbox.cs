@@ -47,8 +47,10 @@ internal sealed class Inbox(Database database)
                 }
             }
 
-            if (state != batch.State)
-                batch.Keep(reader.Rows, state);
+            if (state == batch.State)
+                return;
+            UnfinishedBundles.Sweep(reader, wall);
+            batch.Keep(reader.Rows, state);
         }));
         return (stored, refusals);
     }

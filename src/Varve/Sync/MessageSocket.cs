@@ -9,13 +9,25 @@ internal sealed class MessageSocket(WebSocket socket, bool takesBundles)
 {
     public const string Subprotocol = "gink";
 
-    /// <summary>How often an idle peer is pinged, and how long it has to answer.</summary>
-    public static readonly TimeSpan PingInterval = TimeSpan.FromSeconds(20), PingTimeout = TimeSpan.FromSeconds(60);
+    /// <summary>
+    /// How often a pong is sent unasked. That keeps proxies from closing an idle link, and Varve 0.1 from pinging, which
+    /// on a slow link ends in its giving up.
+    /// </summary>
+    public static readonly TimeSpan KeepAliveInterval = TimeSpan.FromSeconds(15);
 
-    // Large messages go in pieces, so that pings get through between them.
-    private const int Piece = 1 << 16, LongestCloseReason = 120;
+    // Large messages go in frames, so that pongs get through between them.
+    private const int Frame = 1 << 16, LongestCloseReason = 120;
 
-    private readonly byte[] _first = new byte[4096];
+    // A read returns only once it has filled its buffer, so a small one notices even a trickle.
+    private const int Sip = 2048;
+
+    private readonly byte[] _first = new byte[Sip];
+
+    /// <summary>Called as a long message comes in.</summary>
+    public Action? PartArrived { get; init; }
+
+    /// <summary>Called as a long message goes out.</summary>
+    public Action? PartLeft { get; init; }
 
     /// <summary>How a token travels: as a second subprotocol, which is all that a browser can set.</summary>
     public static string TokenProtocol(string token) => "0x" + Convert.ToHexStringLower(Encoding.UTF8.GetBytes("token " + token));
@@ -36,12 +48,12 @@ internal sealed class MessageSocket(WebSocket socket, bool takesBundles)
         if (part.EndOfMessage)
             return _first[..part.Count];
 
-        var message = new ArrayBufferWriter<byte>(Piece);
+        var message = new ArrayBufferWriter<byte>(4 * Sip);
         for (message.Write(_first.AsSpan(0, part.Count)); !part.EndOfMessage; message.Advance(part.Count))
         {
             CheckSize(message.WrittenSpan);
-            Memory<byte> room = message.GetMemory(Piece);
-            part = await socket.ReceiveAsync(room[..Piece], cancellation).ConfigureAwait(false);
+            PartArrived?.Invoke();
+            part = await socket.ReceiveAsync(message.GetMemory(Sip)[..Sip], cancellation).ConfigureAwait(false);
             if (part.MessageType == WebSocketMessageType.Close)
                 return null;
         }
@@ -56,7 +68,9 @@ internal sealed class MessageSocket(WebSocket socket, bool takesBundles)
         {
             for (int sent = 0, size; sent < message.Length; sent += size)
             {
-                size = Math.Min(Piece, message.Length - sent);
+                if (sent > 0)
+                    PartLeft?.Invoke();
+                size = Math.Min(Frame, message.Length - sent);
                 await socket.SendAsync(message.AsMemory(sent, size), WebSocketMessageType.Binary, sent + size == message.Length, cancellation).ConfigureAwait(false);
             }
         }

@@ -27,8 +27,8 @@ internal sealed class Outbox(LogState start, Action<SyncProblem> report)
     /// <summary>Whether all that the peer should have, up to a place in the log, has been handed out.</summary>
     public bool HasSentThrough(LogPosition position) => !(Seen.Position < position) && !(_next.TryPeek(out _, out LogPosition next) && !(next > position));
 
-    /// <summary>Takes in the peer's greeting, and gives how many bundles it lacks.</summary>
-    public long Greet(Reader reader, List<Held> greeting)
+    /// <summary>Takes in the peer's greeting, and gives how much it lacks.</summary>
+    public SyncMessage.Expect Greet(Reader reader, List<Held> greeting)
     {
         foreach ((BundleId last, ulong mark) in greeting)
         {
@@ -40,7 +40,13 @@ internal sealed class Outbox(LogState start, Action<SyncProblem> report)
             }
         }
 
-        return ChainIndex.Tips(reader).Where(tip => Queue(reader, tip.Chain)).Sum(tip => ChainIndex.Count(reader, tip.Chain, _chains[tip.Chain].Sent, Limit(tip.Chain)));
+        List<(long Bundles, long Bytes)> lacking =
+        [
+            .. ChainIndex.Tips(reader)
+                .Where(tip => Queue(reader, tip.Chain))
+                .Select(tip => ChainIndex.Measure(reader, tip.Chain, _chains[tip.Chain].Sent, Limit(tip.Chain))),
+        ];
+        return new SyncMessage.Expect(lacking.Sum(chain => chain.Bundles), lacking.Sum(chain => chain.Bytes));
     }
 
     /// <summary>Sends only these chains from now on, each short of its time.</summary>
@@ -85,8 +91,8 @@ internal sealed class Outbox(LogState start, Action<SyncProblem> report)
         }
     }
 
-    /// <summary>The next message to send, or null if the peer lacks nothing that has been seen.</summary>
-    public byte[]? Take(Reader reader)
+    /// <summary>Where the next bundle to send is, or null if the peer lacks nothing that has been seen.</summary>
+    public LogPosition? Take(Reader reader)
     {
         // A row beyond what has been seen might overtake a cause that is not queued yet.
         while (_next.TryPeek(out ChainId id, out LogPosition position) && !(position > Seen.Position))
@@ -94,8 +100,7 @@ internal sealed class Outbox(LogState start, Action<SyncProblem> report)
             _next.Dequeue();
             Progress chain = _chains[id];
             chain.IsQueued = false;
-            ReadOnlySpan<byte> bundle = LogRow.At(reader, position).Bundle;
-            var header = BundleHeader.Read(bundle);
+            var header = BundleHeader.Read(LogRow.At(reader, position).Bundle);
             (long timestamp, bool wanted) = (header.Id.Timestamp, !chain.Held && header.Id.Timestamp > chain.Sent && header.Id.Timestamp < Limit(id));
             if (wanted && header.Previous != chain.Sent)
                 ReportFork(id);
@@ -104,7 +109,7 @@ internal sealed class Outbox(LogState start, Action<SyncProblem> report)
 
             Queue(reader, id);
             if (wanted && !chain.Held)
-                return SyncCodec.EncodeBundle(bundle);
+                return position;
         }
 
         return null;

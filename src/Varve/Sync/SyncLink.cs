@@ -37,6 +37,8 @@ public sealed partial class SyncLink : IAsyncDisposable
     /// <summary>How it stands now.</summary>
     public SyncStatus Status => _attempt.Status;
 
+    internal Attempt Attempt => _attempt;
+
     /// <summary>Gives the status now and whenever it has changed, until the link is closed. A slow reader skips to the latest.</summary>
     public async IAsyncEnumerable<SyncStatus> WatchAsync([EnumeratorCancellation] CancellationToken cancellation = default)
     {
@@ -55,7 +57,7 @@ public sealed partial class SyncLink : IAsyncDisposable
     /// Completes once the peer has stored all that this replica has now, and this replica has all that the peer has now.
     /// It waits through outages. Of a Gink peer it can know only that the catch-up has been sent.
     /// </summary>
-    /// <exception cref="SyncException">Something other than the network is in the way. The link goes on trying.</exception>
+    /// <exception cref="SyncException">Something other than the network is in the way, or it has stalled twice. The link goes on trying.</exception>
     public async Task WaitUntilSyncedAsync(CancellationToken cancellation = default)
     {
         // Whatever went wrong before may have been put right, so only an attempt made from now on can fail this wait.
@@ -78,7 +80,10 @@ public sealed partial class SyncLink : IAsyncDisposable
                     return;
             }
 
-            if (attempt.Failures != before.Failures && attempt.LastProblem is { Kind: not SyncProblemKind.Unreachable } refusal)
+            // A new greeting often mends a stall, since it shows what the peer stored without saying so.
+            bool mayPass = attempt.LastProblem?.Kind == SyncProblemKind.Unreachable
+                || (attempt.LastProblem?.Kind == SyncProblemKind.Stalled && attempt.Stalls - before.Stalls < 2);
+            if (attempt.Failures != before.Failures && !mayPass && attempt.LastProblem is { } refusal)
                 throw new SyncException(refusal);
             await change.WaitAsync(cancellation).ConfigureAwait(false);
         }
@@ -105,8 +110,8 @@ public sealed partial class SyncLink : IAsyncDisposable
             Task retryNow = _retryNow.Next;
             Publish(_attempt with { State = SyncState.Connecting });
             SyncProblem? problem = await ConverseAsync(joining, stopping).ConfigureAwait(false);
-            (Attempt attempt, SyncStatus status) = (_attempt, Status);
-            Publish(new Attempt(SyncState.Waiting, status.Sent, status.Received, problem, attempt.Failures + 1));
+            Attempt attempt = _attempt;
+            Publish(attempt.EndedBy(problem));
             if (problem is not null && problem != attempt.LastProblem)
                 Interrupted(_database.Options.Logger, _dialler.Name, problem);
 
@@ -126,7 +131,13 @@ public sealed partial class SyncLink : IAsyncDisposable
         try
         {
             using ClientWebSocket socket = await _dialler.DialAsync(stopping).ConfigureAwait(false);
-            var conversation = new Conversation(_database, new SyncRole(IsServer: false) { WillMerge = _options.Merge, JoiningAs = joining, Hub = Dialler.Header(socket, Dialler.HubHeader) is null ? null : _dialler.Name });
+            var conversation = new Conversation(_database, new SyncRole(IsServer: false)
+            {
+                WillMerge = _options.Merge,
+                JoiningAs = joining,
+                Hub = Dialler.Header(socket, Dialler.HubHeader) is null ? null : _dialler.Name,
+                StallTimeout = _options.StallTimeout,
+            });
             conversation.ChainHeld += problem => HeldUp(_database.Options.Logger, _dialler.Name, problem);
             var connection = new Connection(_database, conversation, socket, _changed.Raise);
             Publish(_attempt with { Connection = connection });
@@ -142,15 +153,5 @@ public sealed partial class SyncLink : IAsyncDisposable
     {
         _attempt = attempt;
         _changed.Raise();
-    }
-
-    /// <summary>The connection under way, if any, and what the earlier ones left behind.</summary>
-    private sealed record Attempt(SyncState State, long Sent = 0, long Received = 0, SyncProblem? LastProblem = null, long Failures = 0)
-    {
-        public Connection? Connection { get; init; }
-
-        public SyncStatus Status => Connection?.Conversation is { IsGreeted: true, Standing: var now }
-            ? new SyncStatus { State = now.IsCaughtUp ? SyncState.Synced : SyncState.Syncing, Sent = Sent + now.Sent, Received = Received + now.Received, Remaining = now.Remaining, Problems = now.Problems }
-            : new SyncStatus { State = State, Sent = Sent, Received = Received, Problems = LastProblem is null ? [] : [LastProblem] };
     }
 }

@@ -1,7 +1,7 @@
 namespace Varve.Sync;
 
 /// <summary>What one side of a connection is, and allows.</summary>
-/// <param name="IsServer">Whether it was connected to. It matters only for whose uid stands.</param>
+/// <param name="IsServer">Whether it was connected to. That decides whose uid stands, and who must mind a stall.</param>
 internal sealed record SyncRole(bool IsServer)
 {
     /// <summary>Whether it refuses the peer's bundles.</summary>
@@ -21,6 +21,12 @@ internal sealed record SyncRole(bool IsServer)
 
     /// <summary>For a hub's client, the hub's address, which it remembers for as long as it may only view.</summary>
     public string? Hub { get; init; }
+
+    /// <summary>How long it goes without progress before it gives a connection up. A server leaves that to its clients first.</summary>
+    public TimeSpan StallTimeout { get; init; } = IsServer ? TimeSpan.FromMinutes(2) : SyncOptions.DefaultStallTimeout;
+
+    /// <summary>Whether it offers and uses packs. Without them it speaks as the first release does.</summary>
+    public bool Packs { get; init; } = true;
 
     /// <summary>Names the only chains to send, if not all.</summary>
     public Braid? Braid { get; init; }

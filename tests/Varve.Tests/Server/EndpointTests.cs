@@ -142,7 +142,7 @@ public sealed class EndpointTests : Sandbox
         await using (SyncLink link = other.Connect(Own(new Hosted(db)).Url))
             await link.WaitUntilSyncedAsync(Cancellation).WaitAsync(Patience, Cancellation);
 
-        Assert.InRange(conversation.Standing.Sent, 1, 20);
+        Assert.InRange(conversation.Standing.Sent.Bundles, 1, 20);
         await stop.CancelAsync();
         await stalled.WaitAsync(Patience, Cancellation);
     }

@@ -4,14 +4,14 @@ namespace Varve.Tests;
 
 public sealed class ConversationTests : Sandbox
 {
-    [Fact]
-    public void Cut_after_any_message_a_link_reconnects_converges_and_goes_quiet()
+    [Theory, InlineData(false), InlineData(true)]
+    public void Cut_after_any_message_a_link_reconnects_converges_and_goes_quiet(bool packs)
     {
         for (int cut = 0, whole = 1; cut <= whole; cut++)
         {
             (Database client, Database server) = Pair();
-            Assert.All(Enumerable.Range(0, 3), i => (client.Root[$"c{i}"], server.Root[$"s{i}"]) = (i, i));
-            var first = new Line(client, server);
+            Assert.All(Enumerable.Range(0, 3), i => client.Root[$"c{i}"] = server.Root[$"s{i}"] = new byte[i * 5000]);
+            var first = new Line(client, server, new SyncRole(IsServer: true) { Packs = packs });
             for (int turn = 0; first.Delivered < cut && turn < 100; turn++)
                 first.Step(turn % 2, most: 1);
             whole = first.Delivered == cut ? cut + 1 : 0;
@@ -142,7 +142,7 @@ public sealed class ConversationTests : Sandbox
         braid[open.Log().First().Chain] = Timestamp.Never;
         line.Settle();
         Assert.Equal(["early", "late", "own"], client.Root.Keys);
-        Assert.Equal(0, Line.Sync(client, server, role).Sides[0].Standing.Sent);
+        Assert.Equal(0, Line.Sync(client, server, role).Sides[0].Standing.Sent.Bundles);
     }
 
     [Fact]
@@ -213,12 +213,13 @@ public sealed class ConversationTests : Sandbox
         Assert.InRange(replies.TakeAll().Count, 1, 70_000);
     }
 
-    [Fact]
-    public void Mutated_messages_are_taken_or_refused_by_name_and_store_only_what_was_signed()
+    [Theory, InlineData(false), InlineData(true)]
+    public void Mutated_messages_are_taken_or_refused_by_name_and_store_only_what_was_signed(bool packs)
     {
         Database source = Open();
         source.Root["a"] = source.Root["b"] = 1;
-        var speaker = new Conversation(source, new SyncRole(IsServer: false));
+        source.Root["in pieces"] = new byte[5000];
+        var speaker = new Conversation(source, new SyncRole(IsServer: false) { Packs = packs });
         speaker.Checkpoint();
         speaker.Receive(new Conversation(Open(), new SyncRole(IsServer: true)).Send());
         List<byte[]> messages = [.. speaker.Send(), .. speaker.Farewell(new SyncProblem(SyncProblemKind.Fork, "text", source.Log().First().Chain))];

@@ -7,10 +7,21 @@ internal sealed class Line(Database client, Database server, SyncRole? serverRol
 {
     private readonly Queue<byte[]>[] _inFlight = [new(), new()];
 
+    // How much of each side's first message in flight has got through.
+    private readonly int[] _through = new int[2];
+
     /// <summary>The client, then the server.</summary>
     public Conversation[] Sides { get; } = [new(client, clientRole ?? new SyncRole(IsServer: false)), new(server, serverRole ?? new SyncRole(IsServer: true))];
 
     public int Delivered { get; private set; }
+
+    /// <summary>The bytes that have got through, both ways.</summary>
+    public long Carried { get; private set; }
+
+    /// <summary>Says which messages arrive; by default, all.</summary>
+    public Func<SyncMessage, bool>? Delivers { get; init; }
+
+    public bool IsCaughtUp => Array.TrueForAll(Sides, side => side.Standing.IsCaughtUp);
 
     public IEnumerable<SyncProblem> Problems => Sides.SelectMany(side => side.Standing.Problems);
 
@@ -33,11 +44,35 @@ internal sealed class Line(Database client, Database server, SyncRole? serverRol
     public bool Step(int from, int most = int.MaxValue)
     {
         Sides[from].Send().ForEach(_inFlight[from].Enqueue);
-        byte[][] messages = [.. Enumerable.Range(0, Math.Min(most, _inFlight[from].Count)).Select(_ => _inFlight[from].Dequeue())];
-        Delivered += messages.Length;
-        Sides[1 - from].Receive(messages);
-        return messages.Length > 0;
+        int count = Math.Min(most, _inFlight[from].Count);
+        Carried += count == 0 ? 0 : _inFlight[from].Take(count).Sum(message => message.Length) - _through[from];
+        Deliver(from, count);
+        return count > 0;
     }
+
+    /// <summary>Lets a second pass, in which some bytes get through each way. The rest wait in buffers of any size.</summary>
+    public void Trickle(int bytes)
+    {
+        Carry(0, bytes);
+        Carry(1, bytes);
+        Array.ForEach(Sides, side => side.Tick(TimeSpan.FromSeconds(1)));
+    }
+
+    /// <summary>Runs until it has caught up or has carried some number of bytes, and is then cut. Says whether it caught up.</summary>
+    public bool RunUntilCut(int bytes)
+    {
+        for (int rounds = 0; !IsCaughtUp && Carried < bytes; rounds++)
+        {
+            Assert.InRange(rounds, 0, 1000);
+            Carry(rounds % 2, (int)(bytes - Carried));
+        }
+
+        Cut();
+        return IsCaughtUp;
+    }
+
+    /// <summary>Ends it in a way that both sides notice. Merely dropping it is as if both had been killed.</summary>
+    public void Cut() => Array.ForEach(Sides, side => side.End());
 
     /// <summary>Runs until neither side has more to say, which must happen.</summary>
     public Line Settle()
@@ -45,6 +80,32 @@ internal sealed class Line(Database client, Database server, SyncRole? serverRol
         for (int rounds = 0; Step(0) | Step(1) || !HasSeenAll(0, client) || !HasSeenAll(1, server); rounds++)
             Assert.InRange(rounds, 0, 1000);
         return this;
+    }
+
+    private void Carry(int from, int bytes)
+    {
+        Sides[from].Send().ForEach(_inFlight[from].Enqueue);
+        int whole = 0, reach = _through[from] + bytes;
+        foreach (byte[] message in _inFlight[from].TakeWhile(message => message.Length <= reach))
+        {
+            reach -= message.Length;
+            whole++;
+        }
+
+        bool isMidMessage = whole < _inFlight[from].Count;
+        Carried += isMidMessage ? bytes : bytes - reach;
+        Deliver(from, whole);
+        _through[from] = isMidMessage ? reach : 0;
+        if (isMidMessage && bytes > 0)
+            Sides[1 - from].PartArrived();
+    }
+
+    private void Deliver(int from, int count)
+    {
+        List<byte[]> messages = [.. Enumerable.Range(0, count).Select(_ => _inFlight[from].Dequeue())];
+        _through[from] = count > 0 ? 0 : _through[from];
+        Delivered += count;
+        Sides[1 - from].Receive(messages.FindAll(message => Delivers?.Invoke(SyncCodec.Decode(message)) != false));
     }
 
     private bool HasSeenAll(int side, Database database) => Sides[side].Seen.Commits == database.Snapshot().Number;

@@ -1,11 +1,14 @@
 using Varve.Bundles;
 using Varve.Graphs;
+using Varve.Storage;
+using Varve.Sync;
 
 namespace Varve.Tests;
 
 /// <summary>
-/// Five replicas write, meet, part, restart and are restored, with skewed clocks; then all is healed, and each must read
-/// as the plain model does. There are no sockets, threads or real clocks, so a run depends on its seed alone.
+/// Five replicas write, meet, part, restart and are restored, with skewed clocks and over slow and cut links; then all is
+/// healed, and each must read as the plain model does. There are no sockets, threads or real clocks, so a run depends
+/// on its seed alone.
 /// </summary>
 internal sealed class Simulation : IDisposable
 {
@@ -68,13 +71,13 @@ internal sealed class Simulation : IDisposable
                 Write(replica);
                 break;
             case < 48 when _random.Pick(_replicas) is var other && other != replica && _partitions[Array.IndexOf(_replicas, other)] == _partitions[Array.IndexOf(_replicas, replica)]:
-                _lines.Add(new Line(replica.Db, other.Db));
+                _lines.Add(new Line(replica.Db, other.Db, new SyncRole(IsServer: true) { Packs = !_random.OneIn(4) }));
                 break;
             case < 86:
                 _lines.RemoveAll(line => _random.OneIn(2) && !Carry(line));
                 break;
             case < 89 when _lines.Count > 0:
-                _lines.RemoveAt(_random.Next(_lines.Count));
+                Cut(_random.Pick(_lines));
                 break;
             case < 90:
                 _partitions = [.. _replicas.Select(_ => _random.Next(2))];
@@ -98,23 +101,43 @@ internal sealed class Simulation : IDisposable
 
     private void Write(SimulatedReplica replica)
     {
-        if (_boards is null)
+        if (_random.OneIn(10))
+            replica.Db.Root["large"] = _random.GetItems<byte>([0, 1, 2, 255], _random.Next(5000, 40_000));
+        else if (_boards is null)
             RandomWrites.Make(replica.Db, replica.Clock, _random);
         else
             _boards.Make(replica.Db, isNewer: Array.IndexOf(_replicas, replica) % 2 == 0);
     }
 
-    // Between honest replicas, a connection may end only so as to start again.
+    private void Cut(Line line)
+    {
+        _lines.Remove(line);
+        if (_random.OneIn(2))
+            line.Cut();
+    }
+
+    // Between honest replicas, a connection may end only so as to start again, and never for being slow.
     private bool Carry(Line line)
     {
         try
         {
-            for (int i = _random.Next(1, 4); i > 0; i--)
-                line.Step(_random.Next(2), most: _random.Pick([1, 3, 100]));
+            if (_random.OneIn(3))
+            {
+                int rate = _random.Pick([40, 300, 2000]);
+                for (int seconds = _random.Pick([2, 10, 50]); seconds > 0; seconds--)
+                    line.Trickle(rate);
+            }
+            else
+            {
+                for (int i = _random.Next(1, 4); i > 0; i--)
+                    line.Step(_random.Next(2), most: _random.Pick([1, 3, 100]));
+            }
+
             return true;
         }
         catch (SyncException ended) when (ended.Problem.Kind == SyncProblemKind.Unreachable)
         {
+            Assert.DoesNotContain("seconds", ended.Message);
             return false;
         }
     }
@@ -124,8 +147,13 @@ internal sealed class Simulation : IDisposable
         var now = new Timestamp(_replicas.Max(replica => Math.Max(replica.Db.Snapshot().Time.Microseconds, replica.Clock.Now.Microseconds)) + 1000);
         Array.ForEach(_replicas, replica => replica.Clock.Now = now);
 
-        // Forks are settled in favour of one replica.
+        // Connections that are each shorter than a large commit must still get everything across.
         Database hub = _random.Pick(_replicas).Db;
+        Database traveller = _random.Pick([.. _replicas.Where(replica => replica.Db != hub)]).Db;
+        for (int connections = 0; !new Line(traveller, hub).RunUntilCut(9000); connections++)
+            Assert.InRange(connections, 0, 100);
+
+        // Forks are settled in favour of one replica.
         foreach (SimulatedReplica replica in _replicas.Where(replica => replica.Db != hub && Line.Sync(replica.Db, hub).Problems.Any()))
         {
             replica.Options = replica.Options with { Keys = _keys };
@@ -164,6 +192,11 @@ internal sealed class Simulation : IDisposable
             Assert.Equal(bundles.Count, Sandbox.BundlesOf(replica.Db).Count);
             Array.ForEach(expected, moment => State.AssertEqual(moment.State, State.Of(replica.Db, moment.Moment)));
             Assert.Equal(graphs, GraphsOf(replica));
+
+            // Only the start of a bundle that a restore or a repair has done away with may be left over.
+            Assert.DoesNotContain(
+                replica.Db.Reads.Read(null, (reader, _) => UnfinishedBundles.All(reader)),
+                left => bundles.Exists(bundle => Crypto.Hash(bundle).SequenceEqual(left.Hash)));
             replica.Witnessed.ForEach(seen => State.AssertEqual(seen.State, State.Of(replica.Db, seen.Snapshot)));
         }
 

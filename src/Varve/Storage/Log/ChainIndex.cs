@@ -45,14 +45,18 @@ internal static class ChainIndex
         return links.Seek(KeyOf(BundleId.In(chain, after + 1))) ? (TimestampAt(links), LogPosition.Read(links.Value)) : null;
     }
 
-    /// <summary>How many of a chain's bundles lie strictly between two timestamps.</summary>
-    public static long Count(Reader reader, ChainId chain, long after, long before)
+    /// <summary>How many of a chain's bundles lie strictly between two timestamps, and their size.</summary>
+    public static (long Bundles, long Bytes) Measure(Reader reader, ChainId chain, long after, long before)
     {
-        long count = 0;
+        long bundles = 0, bytes = 0;
         using Cursor links = reader.Open(Table.Links, KeyOf(chain));
         for (bool more = links.Seek(KeyOf(BundleId.In(chain, after + 1))); more && TimestampAt(links) < before; more = links.Next())
-            count++;
-        return count;
+        {
+            bundles++;
+            bytes += LogRow.At(reader, LogPosition.Read(links.Value)).Bundle.Length;
+        }
+
+        return (bundles, bytes);
     }
 
     public static LogPosition? Find(Reader reader, BundleId id) =>

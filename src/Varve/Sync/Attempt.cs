@@ -1,0 +1,69 @@
+namespace Varve.Sync;
+
+/// <summary>A link's connection under way, if any, and what its earlier ones left behind.</summary>
+internal sealed record Attempt(SyncState State)
+{
+    public Connection? Connection { get; init; }
+
+    public SyncProblem? LastProblem { get; init; }
+
+    public long Failures { get; private init; }
+
+    public long Stalls { get; private init; }
+
+    /// <summary>How many connections in a row have greeted, and then ended with the sync no nearer its end.</summary>
+    public int Fruitless { get; private init; }
+
+    public SyncStatus Status => Standing is { } now
+        ? StatusOf(now.IsCaughtUp ? SyncState.Synced : SyncState.Syncing, Sent + now.Sent, Received + now.Received) with
+        {
+            Remaining = now.Remaining.Bundles,
+            BytesRemaining = now.Remaining.Bytes,
+            Problems = now.Problems,
+        }
+        : StatusOf(State, Sent, Received) with
+        {
+            BytesRemaining = BytesRemaining ?? 0,
+            Problems = LastProblem is null ? [] : [LastProblem],
+        };
+
+    private Traffic Sent { get; init; }
+
+    private Traffic Received { get; init; }
+
+    /// <summary>Kept through an outage, so that a progress bar does not jump to its end.</summary>
+    private long? BytesRemaining { get; init; }
+
+    private Standing? Standing => Connection?.Conversation is { IsGreeted: true } conversation ? conversation.Standing : null;
+
+    public Attempt EndedBy(SyncProblem? problem)
+    {
+        Standing? last = Standing;
+        return new Attempt(SyncState.Waiting)
+        {
+            Sent = Sent + (last?.Sent ?? default),
+            Received = Received + (last?.Received ?? default),
+            BytesRemaining = last?.Remaining.Bytes ?? BytesRemaining,
+            LastProblem = problem,
+            Failures = Failures + 1,
+            Stalls = Stalls + (problem?.Kind == SyncProblemKind.Stalled ? 1 : 0),
+            Fruitless = last is null ? Fruitless : CountFruitless(last),
+        };
+    }
+
+    private int CountFruitless(Standing last)
+    {
+        // Bytes that went again, as to a peer that cannot resume, leave as much to go as before.
+        bool gotFurther = last.Sent.Bytes + last.Received.Bytes > 0 && last.Remaining.Bytes < (BytesRemaining ?? long.MaxValue);
+        return gotFurther || last.AnyAcknowledged || last.Received.Bundles > 0 ? 0 : Fruitless + 1;
+    }
+
+    private static SyncStatus StatusOf(SyncState state, Traffic sent, Traffic received) => new()
+    {
+        State = state,
+        Sent = sent.Bundles,
+        BytesSent = sent.Bytes,
+        Received = received.Bundles,
+        BytesReceived = received.Bytes,
+    };
+}
