@@ -21,6 +21,9 @@ switch (args[0])
     case "fill-the-disk":
         Roles.FillTheDisk(path);
         break;
+    case "fill-the-address-space":
+        Roles.FillTheAddressSpace(path);
+        break;
     case "count":
         using (var db = Database.Open(path))
         {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Varve.Storage;
@@ -84,6 +85,47 @@ internal static partial class Roles
 
         _ = SetLimit(FileSizeLimit, [-1, -1]);
         blobs.Add("after");
+    }
+
+    /// <summary>
+    /// Writes under a limit on address space until refused, and reads on. Then, once told that another process has
+    /// grown the file, tries to read it, lifts the limit, and writes once more.
+    /// </summary>
+    public static void FillTheAddressSpace(string path)
+    {
+        const int AddressSpaceLimit = 9;
+        using var db = Database.Open(path, SmallMap);
+        Sequence blobs = db.Sequence("blobs");
+        blobs.Add(new byte[1 << 20]);
+        Console.WriteLine(Attempt(() => blobs.Count));
+        _ = SetLimit(AddressSpaceLimit, [Process.GetCurrentProcess().VirtualMemorySize64 + (110 << 20), -1]);
+
+        int written = 1;
+        Console.WriteLine(Attempt(() =>
+        {
+            for (; written < 500; written++)
+                blobs.Add(new byte[1 << 20]);
+            return written;
+        }));
+        using (var again = Database.Open(path))
+            Console.WriteLine($"{written} {blobs.Count} {again.Sequence("blobs").Count(blob => blob.Bytes.Length == 1 << 20)}");
+
+        Console.ReadLine();
+        Console.WriteLine(Attempt(() => blobs.Count));
+        _ = SetLimit(AddressSpaceLimit, [-1, -1]);
+        blobs.Add("after");
+    }
+
+    private static string Attempt(Func<int> work)
+    {
+        try
+        {
+            return $"{work()}";
+        }
+        catch (DatabaseFileException error)
+        {
+            return error.Message;
+        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

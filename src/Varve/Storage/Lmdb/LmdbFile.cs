@@ -12,8 +12,7 @@ namespace Varve.Storage;
 /// </summary>
 internal sealed class LmdbFile : IDisposable
 {
-    private const uint MostReaders = 2048;
-    private const long LeastHeadroom = 1 << 20;
+    private const MDBResultCode Unmapped = (MDBResultCode)LmdbResults.MapResized;
 
     private readonly uint[] _tables = new uint[Tables.Count];
     private readonly ReadSlots _slots = new();
@@ -21,8 +20,12 @@ internal sealed class LmdbFile : IDisposable
     [SuppressMessage("Usage", "CA2213", Justification = "Threads that lose the race with Dispose still enter it, to find the file closed.")]
     private readonly ReaderWriterLockSlim _mapLock = new();
     private readonly SafeFileHandle? _heldInsteadOfLock;
+    private readonly EnvironmentOpener _opener;
     private long _headroom;
     private long _mapSize;
+    private bool _isDisposed;
+
+    // Zero once disposed, and while there is too little address space to map the file at all.
     private nint _environment;
 
     public LmdbFile(string path, FileAccessMode mode, long? headroom = null)
@@ -36,9 +39,10 @@ internal sealed class LmdbFile : IDisposable
             | (IsWritable ? 0 : EnvironmentOpenFlags.ReadOnly)
             | (_heldInsteadOfLock is null ? 0 : EnvironmentOpenFlags.NoLock)
             | (mode == FileAccessMode.Scratch ? EnvironmentOpenFlags.NoLock | EnvironmentOpenFlags.NoSync : 0);
+        _opener = new EnvironmentOpener(path, flags, mode == FileAccessMode.Scratch ? 0b110_000_000 : 0b110_110_110);
         try
         {
-            Open(flags, mode == FileAccessMode.Scratch ? 0b110_000_000 : 0b110_110_110);
+            Open(MapSizeFor(_opener.FileLength));
         }
         catch
         {
@@ -68,6 +72,8 @@ internal sealed class LmdbFile : IDisposable
             MDBResultCode result;
             if (slot.Transaction is { } reused)
                 result = mdb_txn_renew(reused.Handle);
+            else if (_environment == 0)
+                result = Unmapped;
             else if ((result = mdb_txn_begin(_environment, 0, TransactionBeginFlags.ReadOnly, out nint handle)) == MDBResultCode.Success)
                 slot.Transaction = new LmdbTransaction(handle, _tables, Path);
 
@@ -111,24 +117,23 @@ internal sealed class LmdbFile : IDisposable
     /// </summary>
     public void Write(Action<LmdbTransaction> change)
     {
-        for (long size; ; Grow(size))
+        while (true)
         {
-            using LmdbTransaction write = Begin(TransactionBeginFlags.None);
-            size = _mapSize;
-            if (size - UsedBytes() < _headroom / 2)
-                continue;
+            long size;
+            bool overflowed = false;
+            using (LmdbTransaction write = Begin(TransactionBeginFlags.None))
+            {
+                size = _mapSize;
+                if (size - UsedBytes() >= _headroom / 2)
+                {
+                    if (TryWrite(write, change))
+                        return;
+                    overflowed = true;
+                }
+            }
 
-            // A reader that was killed would otherwise pin old pages, and the file would grow without end.
-            _ = mdb_reader_check(_environment, out _);
-            try
-            {
-                change(write);
-                return;
-            }
-            catch (MapFullException)
-            {
-                // Round again, with a larger map.
-            }
+            if (!Grow(size) && overflowed)
+                throw _opener.NoAddressSpace();
         }
     }
 
@@ -161,26 +166,35 @@ internal sealed class LmdbFile : IDisposable
         mdb_env_copyfd2(_environment, target.DangerousGetHandle(), EnvironmentCopyFlags.Compact).Check(targetPath);
     }
 
-    public void Dispose() => WithTheMapAlone(Close);
-
-    private void Open(EnvironmentOpenFlags flags, int permissions)
+    public void Dispose() => WithTheMapAlone(() =>
     {
-        const int OutOfMemory = 12;
-        while (true)
-        {
-            _mapSize = MapSizeFor(File.Exists(Path) ? new FileInfo(Path).Length : 0);
-            mdb_env_create(out _environment).Check(Path);
-            _ = mdb_env_set_maxdbs(_environment, 2 * Tables.Count);
-            _ = mdb_env_set_maxreaders(_environment, MostReaders);
-            _ = mdb_env_set_mapsize(_environment, _mapSize);
-            MDBResultCode result = mdb_env_open(_environment, Path, flags, (UnixAccessMode)permissions);
-            if (result == MDBResultCode.Success)
-                return;
+        _isDisposed = true;
+        Unmap();
+        _slots.Close();
+        _heldInsteadOfLock?.Dispose();
+    });
 
-            // Where address space is rationed, settle for less.
-            mdb_env_close(_environment);
-            if ((int)result != OutOfMemory || (_headroom /= 8) < LeastHeadroom)
-                result.Check(Path);
+    private void Open(long wanted)
+    {
+        (_environment, _mapSize) = _opener.Open(wanted);
+
+        // Where address space is rationed, settle for less.
+        if (_mapSize < wanted)
+            _headroom = Math.Clamp(_mapSize - UsedBytes(), 0, _headroom);
+    }
+
+    private bool TryWrite(LmdbTransaction write, Action<LmdbTransaction> change)
+    {
+        // A reader that was killed would otherwise pin old pages, and the file would grow without end.
+        _ = mdb_reader_check(_environment, out _);
+        try
+        {
+            change(write);
+            return true;
+        }
+        catch (MapFullException)
+        {
+            return false;
         }
     }
 
@@ -191,11 +205,18 @@ internal sealed class LmdbFile : IDisposable
             _mapLock.EnterReadLock();
             long size = _mapSize;
             nint handle = 0;
-            MDBResultCode? result = _environment == 0 ? null : mdb_txn_begin(_environment, 0, flags, out handle);
+            MDBResultCode result = _environment == 0 ? Unmapped : mdb_txn_begin(_environment, 0, flags, out handle);
             if (result == MDBResultCode.Success)
-                return new LmdbTransaction(handle, _tables, Path, _mapLock.ExitReadLock);
+            {
+                return new LmdbTransaction(handle, _tables, Path, _mapLock.ExitReadLock)
+                {
+                    FlushesAfterCommit = flags == TransactionBeginFlags.None && _opener.NeedsOwnFlush,
+                };
+            }
+
             _mapLock.ExitReadLock();
-            GrowOrThrow(result ?? throw new ObjectDisposedException("Database"), size);
+            ObjectDisposedException.ThrowIf(_isDisposed, "Database");
+            GrowOrThrow(result, size);
         }
     }
 
@@ -226,43 +247,68 @@ internal sealed class LmdbFile : IDisposable
         Grow(size);
     }
 
-    private void Grow(long tooSmall) => WithTheMapAlone(() =>
+    /// <summary>Says whether the map is now larger than it was found to be.</summary>
+    private bool Grow(long tooSmall)
     {
-        if (_mapSize != tooSmall)
-            return;
-        _mapSize = Math.Max(2 * _mapSize, MapSizeFor(UsedBytes()));
-        MDBResultCode result = mdb_env_set_mapsize(_environment, _mapSize);
+        WithTheMapAlone(() =>
+        {
+            if (_environment != 0 && _mapSize != tooSmall)
+                return;
+            long wanted = Math.Max(2 * _mapSize, MapSizeFor(_environment == 0 ? _opener.FileLength : UsedBytes()));
+            if (_environment != 0 && EnvironmentOpener.TryResize(_environment, wanted))
+                _mapSize = wanted;
+            else
+                Reopen(wanted);
+        });
+        ObjectDisposedException.ThrowIf(_isDisposed, "Database");
+        return _mapSize > tooSmall;
+    }
 
-        // LMDB has let go of the old map by now, so there is nothing to go back to.
-        if (result != MDBResultCode.Success)
-            Close();
-        result.Check(Path);
-    });
+    /// <summary>LMDB lets go of the old map before it tries for a new one, and after a failure can only be opened afresh.</summary>
+    private void Reopen(long wanted)
+    {
+        Unmap();
+        if (!File.Exists(Path))
+            throw DatabaseFileException.Unavailable(Path, "it was deleted while this process had it open");
+        Open(wanted);
+        try
+        {
+            mdb_txn_begin(_environment, 0, TransactionBeginFlags.ReadOnly, out nint handle).Check(Path);
+            using var read = new LmdbTransaction(handle, _tables, Path);
+            Array.ForEach(Tables.All, table => read.OpenTable(table, create: false));
+            read.Commit();
+        }
+        catch
+        {
+            Unmap();
+            throw;
+        }
+    }
 
     private void WithTheMapAlone(Action change)
     {
         _mapLock.EnterWriteLock();
         try
         {
-            if (_environment == 0)
+            if (_isDisposed)
                 return;
             _slots.Drain();
             change();
-            if (_environment != 0)
-                _slots.Resume();
         }
         finally
         {
+            if (!_isDisposed)
+                _slots.Resume();
             _mapLock.ExitWriteLock();
         }
     }
 
-    private void Close()
+    private void Unmap()
     {
-        _slots.Close();
-        mdb_env_close(_environment);
+        _slots.EndTransactions();
+        if (_environment != 0)
+            mdb_env_close(_environment);
         _environment = 0;
-        _heldInsteadOfLock?.Dispose();
     }
 
     private long MapSizeFor(long used) => ((2 * used) + _headroom + 0xFFFF) & ~0xFFFFL;

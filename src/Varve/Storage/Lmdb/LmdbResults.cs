@@ -11,6 +11,7 @@ internal static class LmdbResults
 {
     public const int NotFound = -30798;
     public const int MapResized = -30785;
+    public const MDBResultCode OutOfMemory = (MDBResultCode)12;
 
     private const int MapFull = -30792;
     private const int Invalid = -30793;
@@ -21,7 +22,7 @@ internal static class LmdbResults
     private const int Incompatible = -30784;
     private const int Problem = -30779;
     private const int ShortWrite = -30772;
-    private const int Again = 11, Denied = 13;
+    private const int NotPermitted = 1, Again = 11, Denied = 13;
 
     public static void Check(this MDBResultCode result, string path)
     {
@@ -35,6 +36,9 @@ internal static class LmdbResults
 
     public static DatabaseFileException DiskFull(string path, Exception? cause = null) =>
         new(FileProblem.DiskFull, path, $"There is no room to write '{path}': the disk or the quota is full. Nothing was lost; free some space and try again.", cause);
+
+    // ENOMEM, or on Windows ERROR_NOT_ENOUGH_MEMORY.
+    public static bool IsOutOfMemory(MDBResultCode result) => result == OutOfMemory || (OperatingSystem.IsWindows() && (int)result == 8);
 
     // ENOSPC, EFBIG and EDQUOT, or their Windows counterparts.
     public static bool IsDiskFull(int code) =>
@@ -50,6 +54,8 @@ internal static class LmdbResults
             Corrupted or PageNotFound or Problem => DatabaseFileException.Damaged(path, text),
             Panic => DatabaseFileException.Unavailable(path, "the disk failed as a commit was ending. Earlier commits are safe; dispose every Database on this file, and open it again"),
             Again when OperatingSystem.IsLinux() => DatabaseFileException.Unavailable(path, "a process in another container has it open with the same process id. Give the two one PID namespace"),
+            NotPermitted when OperatingSystem.IsMacOS() => DatabaseFileException.Unavailable(
+                path, "macOS did not permit it. The App Sandbox refuses the named semaphores that LMDB locks with, so run outside it"),
             Denied when !OperatingSystem.IsWindows() => DatabaseFileException.Unavailable(path, "permission is denied. Even a reader must be able to write the file beside it whose name ends in -lock"),
             _ when code == ShortWrite || IsDiskFull(code) => DiskFull(path),
             _ => DatabaseFileException.Unavailable(path, text),

@@ -29,6 +29,8 @@ internal sealed unsafe class LmdbTransaction(nint handle, uint[] tables, string 
 
     public string Path { get; } = path;
 
+    public bool FlushesAfterCommit { get; init; }
+
     /// <summary>The commit that a reader sees, or that a writer would make.</summary>
     public ulong Id { get; private set; } = mdb_txn_id(handle);
 
@@ -61,9 +63,14 @@ internal sealed unsafe class LmdbTransaction(nint handle, uint[] tables, string 
 
     public void Commit()
     {
+        nint environment = mdb_txn_env(Handle);
         MDBResultCode result = mdb_txn_commit(Handle);
+        bool flushFailed = FlushesAfterCommit && result == MDBResultCode.Success
+            && mdb_env_sync(environment, true) != MDBResultCode.Success;
         End();
         result.Check(Path);
+        if (flushFailed)
+            throw DatabaseFileException.Unavailable(Path, "the disk failed to flush. The commit was made, but may not survive a power cut");
     }
 
     public void Dispose()

@@ -11,10 +11,18 @@ internal static class NativeLmdb
 
     public static void EnsureLoaded() => _ = Loaded.Value;
 
+    /// <summary>A 32-bit LMDB lays its pages out otherwise, and has no room to map a file of any size.</summary>
+    public static void RequireWordSize(int bytes)
+    {
+        if (bytes != sizeof(long))
+            throw new VarveException("Varve's files need a 64-bit process, and this one is 32-bit. Build the application for x64 or arm64.");
+    }
+
     private static bool Load()
     {
+        RequireWordSize(nint.Size);
         Assembly bindings = typeof(LightningEnvironment).Assembly;
-        if (OperatingSystem.IsLinux() && NativeLibrary.TryLoad("varve-lmdb", typeof(NativeLmdb).Assembly, DllImportSearchPath.AssemblyDirectory, out nint ours))
+        if (OperatingSystem.IsLinux() && TryLoadOurs(out nint ours))
         {
             try
             {
@@ -34,7 +42,15 @@ internal static class NativeLmdb
         }
         catch (DllNotFoundException error)
         {
-            throw new VarveException($"LMDB's native library did not load. {Remedy}", error);
+            throw new VarveException($"LMDB's native library did not load on {RuntimeInformation.RuntimeIdentifier}. {Remedy}", error);
         }
+    }
+
+    // The tool is packed from a build's output, where the other processor's library is in a folder that nothing lists.
+    private static bool TryLoadOurs(out nint library)
+    {
+        string runtime = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "linux-arm64" : "linux-x64";
+        return NativeLibrary.TryLoad("varve-lmdb", typeof(NativeLmdb).Assembly, DllImportSearchPath.AssemblyDirectory, out library)
+            || NativeLibrary.TryLoad(Path.Combine(AppContext.BaseDirectory, "runtimes", runtime, "native", "libvarve-lmdb.so"), out library);
     }
 }

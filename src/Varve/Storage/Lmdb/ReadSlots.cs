@@ -61,11 +61,16 @@ internal sealed class ReadSlots
             slot.Free();
     }
 
-    /// <summary>Ends the slots for good. They must be drained.</summary>
-    public void Close()
+    /// <summary>Refuses all further reads. The slots must be drained.</summary>
+    public void Close() => _closed = true;
+
+    /// <summary>Lets go of the environment. The slots must be drained.</summary>
+    public void EndTransactions()
     {
-        _closed = true;
         foreach (ReadSlot slot in _slots)
+        {
             slot.Transaction?.Dispose();
+            slot.Transaction = null;
+        }
     }
 }

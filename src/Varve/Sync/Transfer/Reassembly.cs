@@ -71,11 +71,21 @@ internal sealed class Reassembly(Database database)
         }
     }
 
+    private static byte[]? StartBefore(Reader reader, SyncMessage.Piece piece)
+    {
+        if (ChainIndex.Find(reader, piece.Bundle) is not { } position)
+            return UnfinishedBundles.ReadStart(reader, piece.Hash, piece.Offset);
+
+        // It has come whole by another link since the greeting.
+        ReadOnlySpan<byte> whole = LogRow.At(reader, position).Bundle;
+        return whole.Length == piece.Length ? whole[..piece.Offset].ToArray() : null;
+    }
+
     private SyncMessage.Piece Begin(SyncMessage.Piece piece)
     {
         if (piece.Offset > 0)
         {
-            _bytes = database.Reads.Read(null, (reader, _) => UnfinishedBundles.ReadStart(reader, piece.Hash, piece.Offset))
+            _bytes = database.Reads.Read(null, (reader, _) => StartBefore(reader, piece))
                 ?? throw Inbox.StartAgain("The start of a bundle is no longer kept.");
         }
 
