@@ -43,7 +43,8 @@ internal sealed partial class QueryShell(Terminal terminal, Runner runner)
     public int Converse(Database database)
     {
         ResultPrinter.WriteLines(terminal, $"{Path.GetFileName(database.Path) ?? "A database in memory"}. Type yo for help.");
-        var prompt = new Prompt(HistoryFile(), new ShellCallbacks(new Completions(database, _variables)), configuration: new PromptConfiguration(
+        var callbacks = new ShellCallbacks(new Completions(database, _variables));
+        var prompt = new Prompt(HistoryFile(), callbacks, new TypeAheadConsole(), new PromptConfiguration(
             prompt: new FormattedString("varve> ", new ConsoleFormat(Foreground: AnsiColor.Cyan)), keyBindings: ShellCallbacks.Keys));
         while (prompt.ReadLineAsync().GetAwaiter().GetResult() is var line && line is not KeyPressCallbackResult)
         {
@@ -87,7 +88,9 @@ internal sealed partial class QueryShell(Terminal terminal, Runner runner)
         return true;
     }
 
-    private static string Free(string name) => Catalogue.Names.Contains(name) || name is "db" or "true" or "false" or "null" or "nil" or "EN" or "KW"
+    private static string Free(string name) =>
+        Catalogue.Names.Except(Catalogue.Later).Contains(name)
+        || name is "db" or "true" or "false" or "null" or "nil" or "EN" or "KW"
         ? throw new CommandException($"'{name}' already means something. Choose another name.")
         : name;
 

@@ -36,17 +36,23 @@ internal sealed class Runner : IDisposable
     {
         // It is never disposed, since a subscription may go on using its token.
         CancellationToken stop = (_running = new CancellationTokenSource()).Token;
+        var notes = new QueryNotes(pipeline, _context.Database!);
+        HashSet<string> told = [];
         try
         {
-            var evaluation = new Evaluation(_context with { Cancellation = stop });
+            var evaluation = new Evaluation(_context with { Cancellation = stop, Notes = notes });
             object? result = PipelineResults.Evaluate(pipeline, evaluation.Context);
             if (printer is not null && result is IObservable<object?> stream and not Pushable)
+            {
+                TellNotes();
                 return Follow(stream, printer, evaluation, stop);
+            }
 
             // A table shows the first rows of what may be endless, but every effect must happen.
             if (printer is not { AsTables: true } || Intent.IsImpure(pipeline))
                 result = Data.Collected(result);
             printer?.Print(result, evaluation.Budget);
+            TellNotes();
             if (staysForServers && result is IDisposable running and not Database)
             {
                 _terminal.Note("Press Ctrl-C to stop.");
@@ -60,9 +66,20 @@ internal sealed class Runner : IDisposable
         {
             throw new CommandException("Stopped.");
         }
+        catch (PipelineException)
+        {
+            TellNotes();
+            throw;
+        }
         finally
         {
             _running = null;
+        }
+
+        void TellNotes()
+        {
+            foreach (string note in notes.All().Where(told.Add))
+                _terminal.Note($"Note: {note}");
         }
     }
 

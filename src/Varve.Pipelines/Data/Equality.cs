@@ -48,7 +48,7 @@ internal static class Equality
         (LazyItems, _) or (_, LazyItems) => Compare(Data.Collected(left), Data.Collected(right)),
         (ItemList first and not ItemSet, ItemList second and not ItemSet) => first.Zip(second, Compare).FirstOrDefault(order => order != 0, first.Count.CompareTo(second.Count)),
         _ => (Data.Scalar(left) is { } first && Data.Scalar(right) is { } second ? ValueOrder.Compare(first, second) : null)
-            ?? throw new Misuse($"It cannot compare {OpText.Describe(left)} with {OpText.Describe(right)}."),
+            ?? throw new WrongKind($"It cannot compare {OpText.Describe(left)} with {OpText.Describe(right)}.", left),
     };
 
     // The hash is seeded for each process, so that a sender cannot choose numbers that collide.

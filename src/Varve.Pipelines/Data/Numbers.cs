@@ -79,13 +79,16 @@ internal static class Numbers
 
     public static object? AmountOf(Quantity quantity) => Data.From(quantity.Amount);
 
-    private static object? NotZero(object? divisor) => Equality.Same(divisor, 0L) ? throw new Misuse("It cannot divide by zero.") : divisor;
+    public static object? NotZero(object? divisor) => Equality.Same(divisor, 0L) ? throw new Misuse("It cannot divide by zero.") : divisor;
+
+    private static WrongKind Unfit(string verb, object? left, object? right) =>
+        new($"It cannot {verb} {OpText.Describe(left)} and {OpText.Describe(right)}.", Is(left) ? right : left);
 
     private static T Floored<T>(T left, T right)
         where T : INumber<T> => left % right is var rest && !T.IsZero(rest) && T.IsNegative(rest) != T.IsNegative(right) ? rest + right : left % right;
 
     private static object Combine(string verb, object? left, object? right, Func<BigInteger, BigInteger, BigInteger> whole, Func<decimal, decimal, decimal> exact, Func<double, double, double> real) =>
-        !Is(left) || !Is(right) ? throw new Misuse($"It cannot {verb} {OpText.Describe(left)} and {OpText.Describe(right)}.")
+        !Is(left) || !Is(right) ? throw Unfit(verb, left, right)
         : left is double || right is double ? real(ToDouble(left), ToDouble(right))
         : left is decimal || right is decimal ? exact((decimal)Data.ToValue(left), (decimal)Data.ToValue(right))
         : Narrowed(whole(ToInteger(left), ToInteger(right)));

@@ -16,6 +16,7 @@ internal static class Records
         ItemMap map => map,
         IRecord record => record.Parts(),
         Assigned assigned => PartsOf(assigned, ("previous", assigned.Previous), ("current", assigned.Current)),
+        FieldChanged changed => PartsOf(changed, ("field", changed.Field)),
         GraphEvent happened => PartsOf(happened, []),
         Commit commit => ItemMap.Of(("time", commit.Timestamp), ("identity", commit.Identity), ("comment", commit.Comment), ("changes", commit.ChangeCount)),
         Quantity quantity => ItemMap.Of(("amount", quantity.Amount), ("unit", quantity.Unit)),

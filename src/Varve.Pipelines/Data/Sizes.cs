@@ -29,6 +29,7 @@ internal static class Sizes
         NamedType named => Shallow(named.Name) + Shallow(named.Type),
         AtomType or BlueprintEntry => Shallow(value.ToString()),
         AbstractAtom atom => Shallow(atom.Type) + Shallow(atom.Uid),
+        Assigned assigned => WeightOf(Data.From(assigned.Previous)) + WeightOf(Data.From(assigned.Current)),
         Uid uid => Shallow(uid.Steps),
         _ => 1,
     };
@@ -38,10 +39,12 @@ internal static class Sizes
         (long weight, int depth) = (1, 0);
         foreach (object? part in parts)
         {
-            weight = Math.Min(long.MaxValue / 2, weight + ((part as ISized)?.Weight ?? Shallow(part)));
+            weight = Math.Min(long.MaxValue / 2, weight + WeightOf(part));
             depth = Math.Max(depth, (part as ISized)?.Depth ?? 0);
         }
 
         return depth < Deepest ? (weight, depth + 1) : throw new LimitExceededException("The nesting", Deepest, "levels", "Flatten it.");
     }
+
+    private static long WeightOf(object? value) => (value as ISized)?.Weight ?? Shallow(value);
 }

@@ -11,6 +11,9 @@ public sealed record TransactEffect(Database Database, object? Wishes, string? C
     /// <summary>Whether to give, in place of that, the atoms in the shape of the wishes: one for one, three for a triple, a list for a list.</summary>
     public bool Mirrors { get; init; }
 
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {
@@ -40,6 +43,9 @@ public sealed record TransactEffect(Database Database, object? Wishes, string? C
 /// <summary>Stores a value at a path from a map, making the maps on the way.</summary>
 public sealed record PutEffect(KeyMap Start, KeyPath Path, Value Value) : Effect
 {
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {
@@ -51,6 +57,9 @@ public sealed record PutEffect(KeyMap Start, KeyPath Path, Value Value) : Effect
 /// <summary>Removes what is at a path from a map, and says whether anything was.</summary>
 public sealed record DeleteEffect(KeyMap Start, KeyPath Path) : Effect
 {
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context) => Start.At(Moment.Now).Path(Path).Remove();
 }
@@ -58,6 +67,9 @@ public sealed record DeleteEffect(KeyMap Start, KeyPath Path) : Effect
 /// <summary>Adds to the sequence, set or accumulator at a path from a map. If nothing is there, it makes a sequence.</summary>
 public sealed record AddEffect(KeyMap Start, KeyPath Path, Value Item) : Effect
 {
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context) => Start.Database.Transact<object?>(() =>
     {

@@ -32,6 +32,9 @@ public sealed record ReadFileEffect(string Path, FileContent As = FileContent.Te
 /// <summary>Writes a file whole. A failure leaves what was there.</summary>
 public sealed record WriteFileEffect(string Path, object? Content, FileContent As = FileContent.Text) : Effect
 {
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {

@@ -21,6 +21,9 @@ public sealed record SyncEffect(Database Database, bool IsOn = true) : HubEffect
 {
     private static readonly ConditionalWeakTable<Database, SyncLink> Links = [];
 
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     private protected override async Task<object?> PerformAsync(HubClient hub, CancellationToken cancellation)
     {
         if (Links.Remove(Database, out SyncLink? old))
@@ -46,6 +49,9 @@ public sealed record TagEffect(Database Database, string Tag, bool Removes = fal
 {
     /// <summary>Whether to take the tag from another of the user's databases.</summary>
     public bool Force { get; init; }
+
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
 
     private protected override async Task<object?> PerformAsync(HubClient hub, CancellationToken cancellation)
     {

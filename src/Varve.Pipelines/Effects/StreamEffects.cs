@@ -27,6 +27,9 @@ public sealed record NewStreamEffect : Effect
 /// <summary>Sends an item into a stream.</summary>
 public sealed record PushEffect(Pushable Stream, object? Item) : Effect
 {
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {
@@ -38,6 +41,9 @@ public sealed record PushEffect(Pushable Stream, object? Item) : Effect
 /// <summary>Ends something that goes on: a subscription, a server, a WebSocket or a <see cref="Pushable"/>. A server's port is closed when this returns.</summary>
 public sealed record StopEffect(object Running) : Effect
 {
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {

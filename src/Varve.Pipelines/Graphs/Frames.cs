@@ -47,7 +47,10 @@ internal static class Frames
     {
         Atom atom = References.Of(reference);
         List<GraphEvent> own = [.. atom.History().Where(happened => happened is TEvent && happened.Target.Uid == atom.Uid)];
-        Commit? commit = typeof(TEvent) == typeof(Instantiated) ? own.FirstOrDefault()?.Commit : atom.IsAlive ? null : own.LastOrDefault()?.Commit;
+        if (typeof(TEvent) == typeof(Terminated) && atom.IsAlive)
+            return null;
+
+        Commit? commit = (typeof(TEvent) == typeof(Instantiated) ? own.FirstOrDefault() : own.LastOrDefault())?.Commit;
         return commit is null ? null : References.Like(reference, Nearest(atom.Graph, commit.After.Number, -1));
     }
 
@@ -55,9 +58,13 @@ internal static class Frames
     public static Atom? Find(object? reference, Graph slice, bool allowTombstone) => slice.Find(References.UidOf(reference), allowTombstone);
 
     public static Atom Move(object? reference, Graph slice, bool allowTombstone) => Find(reference, slice, allowTombstone)
-        ?? throw new Misuse(Find(reference, slice, allowTombstone: true) is null ? "The atom had not begun by then, or was never in that database." : "The atom had ended by then. Add allow_tombstone to see it all the same.");
+        ?? throw new Absence(Find(reference, slice, allowTombstone: true) is null ? "The atom had not begun by then, or was never in that database." : "The atom had ended by then. Add allow_tombstone to see it all the same.");
 
     public static bool AllowsTombstone(Call call, int index) => call.Has(index) && (Ops.AllowTombstone.Equals(call[index] as Op) ? true : throw Misuse.Needs("allow_tombstone, or nothing, there", call[index]));
+
+    /// <summary>The argument that says where to go, and whether <c>allow_tombstone</c> is before or after it.</summary>
+    public static (object? Where, bool AllowsTombstone) Destination(Call call) =>
+        call.Has(1) && Ops.AllowTombstone.Equals(call[0] as Op) ? (call[1], true) : (call[0], AllowsTombstone(call, 1));
 
     private static long LastCommit(Graph slice) => slice.Database.Reads.Read(slice.Past, (reader, view) => view.IsWhole || slice.Past is null
         ? Math.Min(view.Commit, LogRow.LastState(reader).Commits)

@@ -2,13 +2,20 @@ using Varve.Graphs;
 
 namespace Varve.Pipelines;
 
-/// <summary>Finds the atoms that may be in a type, from the indexes. It may find too many, and never too few.</summary>
+/// <summary>
+/// Finds the atoms that may be in a type, or that its test may fail on, from the indexes. It may find too many, and
+/// never too few.
+/// </summary>
 internal static class IndexedSearch
 {
-    public static IEnumerable<Atom> Candidates(Graph graph, object? type) => Narrowed(graph, type, null) ?? graph.All();
+    public static IEnumerable<Atom> Candidates(Graph graph, object? type) => Narrowed(graph, type, Universe(graph, type));
+
+    /// <summary>The atom types to look through. Transactions, delegates and the root count only where named.</summary>
+    public static AtomType[] Universe(Graph graph, object? type) =>
+        TypesIn(graph, type) ?? [.. AllTypes(graph).Union(NamedIn(graph, type))];
 
     /// <summary>The atom types outside which a type has no member; null if there are none such.</summary>
-    public static AtomType[]? TypesIn(Graph graph, object? type) => type switch
+    private static AtomType[]? TypesIn(Graph graph, object? type) => type switch
     {
         AtomType only => [only],
         Op { Name: "TX" } => [AtomType.Transaction],
@@ -19,27 +26,48 @@ internal static class IndexedSearch
         _ => null,
     };
 
-    public static AtomType[] AllTypes(Graph graph) => graph.Read<AtomType[]>(slice => [.. slice.Catalog.VertexTypes, .. slice.Catalog.RelationTypes]);
+    private static AtomType[] AllTypes(Graph graph) => graph.Read<AtomType[]>(slice => [.. slice.Catalog.VertexTypes, .. slice.Catalog.RelationTypes]);
 
-    private static IEnumerable<Atom>? Narrowed(Graph graph, object? type, AtomType[]? known)
+    private static IEnumerable<AtomType> NamedIn(Graph graph, object? type) =>
+        type is Op { Name: "Union" or "Intersection" or "Is" or "Optional" } joined
+            ? joined.Bound.SelectMany(part => NamedIn(graph, part))
+            : TypesIn(graph, type) ?? [];
+
+    private static IEnumerable<Atom> Narrowed(Graph graph, object? type, AtomType[] known)
     {
-        AtomType[]? types = TypesIn(graph, type) ?? known;
-        return ByField(graph, type, types) ?? types?.SelectMany(graph.All);
+        AtomType[] types = TypesIn(graph, type) ?? known;
+        return ByField(graph, type, types) ?? types.SelectMany(graph.All);
     }
 
-    private static IEnumerable<Atom>? ByField(Graph graph, object? type, AtomType[]? types)
+    private static IEnumerable<Atom>? ByField(Graph graph, object? type, AtomType[] types)
     {
         if (type is Op union && union.Is(ValueTypes.Union))
             return union.Bound.Select(part => TypesIn(graph, part) is null ? ByField(graph, part, types) : Narrowed(graph, part, types)).ToList() is var parts && !parts.Contains(null) ? parts.SelectMany(part => part!).Distinct() : null;
 
         List<object?> clauses = ClausesOf(type);
-        List<Condition> conditions = [.. clauses.SelectMany(ConditionsIn)];
-        return clauses.Select(clause => ByUid(graph, clause)).FirstOrDefault(found => found is not null)
-            ?? (conditions.Find(condition => condition.Among is not null) is { } exact ? Each(each => exact.Among!.SelectMany(value => graph.Where(each, exact.Field, value)).Distinct()) : null)
-            ?? clauses.Select(clause => clause is Op { Name: "Union" } ? ByField(graph, clause, types) : ByNeighbour(graph, clause)).FirstOrDefault(found => found is not null)
-            ?? (RangeIn(conditions) is { } range ? Each(each => graph.WhereBetween(each, range.Field, range.Least, range.Most)) : null);
+        List<Condition> conditions = [.. clauses.SelectMany(ConditionsIn).OrderBy(MayFail)];
+        return clauses.Select(clause => ByUid(graph, clause)?.Where(IsSought)).FirstOrDefault(found => found is not null)
+            ?? Found(conditions.Find(condition => condition.Among is not null))
+            ?? clauses.Select(ByParts).FirstOrDefault(found => found is not null)
+            ?? Found(RangeIn(conditions));
 
-        IEnumerable<Atom> Each(Func<AtomType, IEnumerable<Atom>> find) => (types ?? AllTypes(graph)).SelectMany(find);
+        bool IsSought(Atom atom) => types.Contains(atom.Type);
+
+        bool MayFail(Condition condition) => condition.ReadsOne && SeveralValues.ArePossible(graph, condition.Field);
+
+        IEnumerable<Atom>? ByParts(object? clause) =>
+            clause is Op { Name: "Union" } ? ByField(graph, clause, types) : ByNeighbour(graph, clause)?.Where(IsSought);
+
+        // F fails on a field with several values, whatever they are. A scan would meet those, so this must too.
+        IEnumerable<Atom>? Found(Condition? condition)
+        {
+            if (condition is null)
+                return null;
+            IEnumerable<Atom> matching = types.SelectMany(each => condition.Matching(graph, each));
+            return MayFail(condition)
+                ? SeveralValues.Holders(graph, condition.Field).Where(IsSought).Union(matching)
+                : matching;
+        }
     }
 
     // A range with two ends is likely to hold less than one that is open.
@@ -52,13 +80,13 @@ internal static class IndexedSearch
 
     private static IEnumerable<Atom>? ByUid(Graph graph, object? clause) =>
         StepsOf(clause) is [{ Name: "uid", Bound: [] }, { Bound: [var operand] } test] && (test.Is(Ops.EqualTo) ? [operand] : test.Is(Ops.ContainedIn) ? operand as ItemList : (IEnumerable<object?>?)null) is { } uids
-            ? uids.OfType<Uid>().Distinct().Select(uid => graph.Find(uid)).OfType<Atom>().Where(atom => atom.Kind <= AtomKind.ValueNode)
+            ? uids.OfType<Uid>().Distinct().Select(uid => graph.Find(uid)).OfType<Atom>()
             : null;
 
     // What has a neighbour of some kind is found by finding those, and walking back.
     private static IEnumerable<Atom>? ByNeighbour(Graph graph, object? clause) =>
         StepsOf(clause) is [{ Name: "Outs" or "Ins", Bound: [RelationType relation, AtomType far] } step, { Name: "any", Bound: [var test] }] && Composition.IsType(test)
-            ? ByField(graph, test, [far])?.SelectMany(found => step.Is(Ops.Outs) ? found.Ins(relation) : found.Outs(relation)).Distinct().Where(atom => atom.Kind <= AtomKind.ValueNode)
+            ? ByField(graph, test, [far])?.SelectMany(found => step.Is(Ops.Outs) ? found.Ins(relation) : found.Outs(relation)).Distinct()
             : null;
 
     private static List<object?> ClausesOf(object? type) => type is Op both && both.Is(ValueTypes.Intersection) ? [.. both.Bound] : [type];
@@ -69,12 +97,17 @@ internal static class IndexedSearch
 
     private static IEnumerable<Condition> ConditionsIn(object? clause) => (StepsOf(clause) switch
     {
-        [{ Name: "F", Bound: [string name] }, var comparison] => [ConditionOf(name, comparison)],
+        [{ Name: "F", Bound: [string name] }, var comparison] when ConditionOf(name, comparison) is { } one =>
+            [one with { ReadsOne = true }],
         [{ Name: "Fs", Bound: [string name] }, { Name: "contains" } test] => [ConditionOf(name, Ops.EqualTo.With(test.Bound))],
-        [{ Name: "Fs", Bound: [string name] }, { Name: "any", Bound: [var test] } some] =>
+        [{ Name: "Fs", Bound: [string name] }, { Name: "any", Bound: [var test] } some] when NeverFails(test) =>
             ClausesOf(test).Select(part => StepsOf(part) is [var comparison] && ConditionOf(name, comparison) is { } condition ? condition with { OfSome = some } : null),
         _ => (IEnumerable<Condition?>)[],
     }).OfType<Condition>();
+
+    // Outside a type, to order values of two kinds is an error.
+    private static bool NeverFails(object? test) =>
+        Composition.IsType(test) || test is Op { Name: "equals" or "contained_in" };
 
     private static Condition? ConditionOf(string field, Op comparison)
     {
@@ -98,5 +131,12 @@ internal static class IndexedSearch
     {
         /// <summary>The test that some one value of a list must pass, if this is part of one.</summary>
         public Op? OfSome { get; init; }
+
+        /// <summary>Whether the field is read with <c>F</c>.</summary>
+        public bool ReadsOne { get; init; }
+
+        public IEnumerable<Atom> Matching(Graph graph, AtomType type) => Among is null
+            ? graph.WhereBetween(type, Field, Least, Most)
+            : Among.SelectMany(value => graph.Where(type, Field, value)).Distinct();
     }
 }

@@ -20,7 +20,7 @@ internal static class Lookups
         return value is not null || Records.TryGet(RootOf(slice), key, out value) == true;
     }
 
-    public static Misuse NoKey(object? from, object? key) => new($"There is no key {OpText.Brief(key)}."
+    public static Misuse NoKey(object? from, object? key) => new Absence($"There is no key {OpText.Brief(key)}."
         + (key is string name ? Catalogue.Suggestion(name, (Records.EntriesOf(from is Database database ? database.Root : from) ?? []).Take(MostSuggested).Select(entry => entry.Key).OfType<string>()) : ""));
 
     public static IEnumerable<(object? Key, object? Value)> Entries(Call call) =>
@@ -35,9 +35,16 @@ internal static class Lookups
         BlueprintEntry? entry = References.GraphIn(call.Input) is null ? Delegates.EntryOf(call.Input) ?? throw Misuse.Needs("a slice, a database or a delegate", call.Input) : null;
         Graph graph = References.GraphIn(call.Input) ?? References.Of(call.Input).Graph;
         object? type = call.Evaluation.Settled(call[0]), narrowest = entry?.Type ?? type;
-        Func<object?, bool> fits = type is null ? _ => true : call.TestOf(type);
+
+        // A function is held to the rules of a type, as it is beside &, since the indexes serve both.
+        Func<object?, bool> fits = type switch
+        {
+            null => _ => true,
+            Op test => atom => call.Evaluation.IsA(test, atom),
+            _ => call.TestOf(type),
+        };
         IEnumerable<Atom> found = call.Input is Database or EternalAtom
-            ? (IndexedSearch.TypesIn(graph, narrowest) ?? IndexedSearch.AllTypes(graph)).SelectMany(each => Ever(graph, each))
+            ? IndexedSearch.Universe(graph, narrowest).SelectMany(each => Ever(graph, each))
             : IndexedSearch.Candidates(graph.Pinned() is var still && still.IsSameAs(graph) ? graph : still, narrowest);
 
         // Each candidate is an item of a sequence of its own, so that limits and Ctrl-C reach a search that finds nothing.

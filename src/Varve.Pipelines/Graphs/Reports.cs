@@ -13,6 +13,7 @@ internal static class Reports
         FlatGraph flat => flat.Graph.Yo(),
         Atom or EternalAtom => References.Of(value).Yo(),
         Container container => FormattableString.Invariant($"{container}\n  Count: {container.Count:N0}\n  Last changed: {container.Log().FirstOrDefault()?.ToString() ?? "never"}\n"),
+        GraphEvent happened => $"{OpText.Write(happened)}\n  {happened.Commit}\n",
         Effect effect => $"{effect}\n  An effect does nothing until it is piped into run.\n",
         _ => $"It is {OpText.Describe(value)}.\n",
     };

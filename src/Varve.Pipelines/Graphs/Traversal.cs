@@ -34,6 +34,8 @@ internal static class Traversal
     {
         [var only] => only,
         [] when orNil => null,
+        [] => throw new Absence(
+            $"It needs exactly one such {(outgoing ? "outgoing" : "incoming")} relation, and there are 0."),
         var found => throw new Misuse($"It needs {(orNil ? "at most" : "exactly")} one such {(outgoing ? "outgoing" : "incoming")} relation, and there are {found.Count}."),
     };
 

@@ -46,6 +46,7 @@ public static partial class Ops
     /// <summary>Tuples of the items at equal positions, as many as the shortest input has. It takes its inputs as <c>concat</c> does, so it also unzips.</summary>
     /// <example>[1, 2, 3] | zip[["x", "y"]] → [[1, "x"], [2, "y"]]</example>
     /// <example>[[1, "x"], [2, "y"]] | zip → [[1, 2], ["x", "y"]]</example>
+    /// <example>range(10) | zip["a", "b"][true, false, true] → [[0, "a", true], [1, "b", false]]</example>
     public static Op Zip { get; } = Define("zip[others...]", Traits.Lazy, c => Rounds(c, complete: true), (c, stream) => Streams.Joined(c, stream, sources => sources.Zip()));
 
     /// <summary>Rows to columns, cut to the shortest row. A row may be endless.</summary>

@@ -5,14 +5,21 @@ namespace Varve.Pipelines;
 // A sequence with some items changed.
 public static partial class Ops
 {
-    /// <summary>Drops every item that is in a collection. On a dictionary, it drops keys.</summary>
+    /// <summary>Drops every item that is in a collection, or is part of a text. On a dictionary, it drops keys.</summary>
     /// <example>[5, 6, 5, 7] | without[[5]] → [6, 7]</example>
     /// <example>{5, 6} | without[{5}] → [6]</example>
     /// <example>{w: 1, h: 2} | without[["w"]] → {h: 2}</example>
     /// <example>[5] | without[5] → error</example>
-    public static Op Without { get; } = Define("without[collection]", c => new ItemSet(c[0] is string ? throw Misuse.Needs("a list or set", c[0]) : c.ItemsOf(c[0])) is var unwanted && c.Input is ItemMap or KeyMap
-        ? new ItemMap(c.Map.Entries.Where(entry => !unwanted.Has(entry.Key)))
-        : c.Items.Where(item => !unwanted.Has(item)));
+    /// <example>{"a", 5, 10} | without["abc"] → [5, 10]</example>
+    public static Op Without { get; } = Define("without[collection]", c =>
+    {
+        Func<object?, bool> isUnwanted = c[0] is string text
+            ? item => item is string && Holds(c, text, item)
+            : new ItemSet(c.ItemsOf(c[0])).Has;
+        return c.Input is ItemMap or KeyMap
+            ? new ItemMap(c.Map.Entries.Where(entry => !isUnwanted(entry.Key)))
+            : c.Items.Where(item => !isUnwanted(item));
+    });
 
     /// <summary>Substitutes every equal item; or in text, every occurrence. A set stays a set.</summary>
     /// <example>[0, 4, 0] | replace[0, 9] → [9, 4, 9]</example>

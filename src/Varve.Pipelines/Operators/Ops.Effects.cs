@@ -54,9 +54,13 @@ public static partial class Ops
     /// <summary>Starts a stream, and applies a function to each item; <c>run</c> performs each as an effect. It gives the subscription, which <c>stop</c> ends.</summary>
     /// <example>new_stream | run | ($s => $s | map[add[1]] | subscribe[$n => db | put["n", $n] | run] | always[4 | push[$s] | run]) | always[db | get["n"]] → 5</example>
     /// <example>[1] | subscribe[print] → error</example>
-    public static Op Subscribe { get; } = Define("subscribe[function]", Traits.Impure, c => c.Function(0) is var handle
-        ? c.StreamOf(c.In<IObservable<object?>>("a stream")).Subscribe(item => c.Guarded(item, each => [handle(each)]), c.Context.OnStreamError)
-        : null);
+    public static Op Subscribe { get; } = Define("subscribe[function]", Traits.Impure, c =>
+    {
+        Func<object?, object?> handle = c.Function(0);
+        IDisposable running = c.StreamOf(c.In<IObservable<object?>>("a stream"))
+            .Subscribe(item => c.Guarded(item, each => [handle(each)]), c.Context.OnStreamError);
+        return new StreamSubscription((Op)c[0]!, running);
+    });
 
     /// <summary>The effect of making a stream that can be pushed into.</summary>
     /// <example>new_stream | is_a[Effect] → true</example>

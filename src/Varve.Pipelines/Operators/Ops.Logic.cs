@@ -22,7 +22,7 @@ public static partial class Ops
     /// <example>12 | is_a[Int &amp; (Z > 9)] → true</example>
     /// <example>"a" | is_a[Z > 9] → false</example>
     /// <example>[ET.Dish["d"], (Z["d"], RT.Name, "Tart")] | transact[db] | run | second | get["d"] | F.Name → "Tart"</example>
-    public static Op Z { get; } = Define("Z|_any[name?]", c => c.Has(0) ? throw new Misuse("A name stands for an atom only in a list of wishes.") : c.Input);
+    public static Op Z { get; } = Define("Z|_any|_1[name?]", c => c.Has(0) ? throw new Misuse("A name stands for an atom only in a list of wishes.") : c.Input);
 
     /// <summary>A function that gives its input a name, for use anywhere inside it. It is written <c>$name => pipeline</c>.</summary>
     /// <example>[1, 2] | map[$n => [$n, $n | multiply[$n]]] → [[1, 1], [2, 4]]</example>
@@ -70,6 +70,7 @@ public static partial class Ops
     /// </summary>
     /// <example>{w: 1, h: 2} | pattern[{h: _any}] → true</example>
     /// <example>[1, 2] | pattern[[1, Z]] → true</example>
+    /// <example>[1, 2] | pattern[_any, 2] → true</example>
     /// <example>[1, 2] | pattern[[]] → false</example>
     /// <example>{1, 2} | pattern[{2}] → true</example>
     public static Op Pattern { get; } = Define("pattern[shape]", Traits.Test, c => ValueTypes.HasShape(c, c.Input, c[0]));
@@ -93,7 +94,7 @@ public static partial class Ops
     /// <summary>Passes a value of a type, or of one in a list, unchanged, and applies a function to any other. On a stream, it does so for each item.</summary>
     /// <example>null | bypass[Nil, length] → null</example>
     /// <example>"abc" | bypass[[Nil, Error], length] → 3</example>
-    public static Op Bypass { get; } = Define("bypass[types, function]", Traits.None, c => Bypassed(c, c.Input), (c, stream) => stream.SelectMany(item => c.Guarded(item, each => [Bypassed(c, each)])));
+    public static Op Bypass { get; } = Define("bypass[types, more..., function]", Traits.None, c => Bypassed(c, c.Input), (c, stream) => stream.SelectMany(item => c.Guarded(item, each => [Bypassed(c, each)])));
 
     /// <summary>Passes the input on if it passes a test, or is true. Otherwise it fails, with a message or a function that makes one.</summary>
     /// <example>4 | assert[is_even] → 4</example>
@@ -153,5 +154,10 @@ public static partial class Ops
 
     private static Func<object?, bool> Truth(Call c) => c[0] is null ? item => Call.As<bool>(item, "true or false") : c.Test(0);
 
-    private static object? Bypassed(Call c, object? value) => (c[0] is ItemList types and not ItemSet ? types : new ItemList([c[0]])).Any(type => c.TestOf(type)(value)) ? value : c.Function(1)(value);
+    private static object? Bypassed(Call c, object? value)
+    {
+        IEnumerable<object?> types = c.Arguments.SkipLast(1)
+            .SelectMany(given => given is ItemList listed and not ItemSet ? listed : new ItemList([given]));
+        return types.Any(type => c.TestOf(type)(value)) ? value : c.Function(c.Arguments.Count - 1)(value);
+    }
 }

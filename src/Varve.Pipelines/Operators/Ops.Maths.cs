@@ -35,6 +35,31 @@ public static partial class Ops
     /// <example>7 | modulo[0] → error</example>
     public static Op Modulo { get; } = Define("modulo|mod[divisor]", c => Numbers.Modulo(c.Input, c[0]));
 
+    /// <summary>Integer division: the quotient, rounded down, which goes with <c>modulo</c>.</summary>
+    /// <example>1984 | floor_divide[10] | multiply[10] → 1980</example>
+    /// <example>-7 | floor_divide[2] → -4</example>
+    /// <example>7 | floor_divide[0] → error</example>
+    public static Op FloorDivide { get; } = Define("floor_divide[divisor]", c => Rounding.Quotient(c.Input, c[0]));
+
+    /// <summary>
+    /// The nearest integer; or the nearest number with so many digits after the point, or if negative before it. A half
+    /// goes to the even one.
+    /// </summary>
+    /// <example>[5.1, 5.9, 2.5, 3.5] | map[round] → [5, 6, 2, 4]</example>
+    /// <example>3.14159 | round[2] → 3.14</example>
+    /// <example>1987 | round[-1] → 1990</example>
+    public static Op Rounded { get; } = Define(
+        "round[digits?]", c => c.Has(0) ? Rounding.Nearest(c.Input, c.Whole(0)) : Rounding.Nearest(c.Input));
+
+    /// <summary>The greatest integer that is not above the input.</summary>
+    /// <example>[5.9, -5.1] | map[floor] → [5, -6]</example>
+    /// <example>{"$float": "inf"} | floor → error</example>
+    public static Op RoundedDown { get; } = Define("floor", c => Rounding.Down(c.Input));
+
+    /// <summary>The least integer that is not below the input.</summary>
+    /// <example>[5.1, -5.9] | map[ceil] → [6, -5]</example>
+    public static Op RoundedUp { get; } = Define("ceil", c => Rounding.Up(c.Input));
+
     /// <summary>-1, 0 or 1.</summary>
     /// <example>-0.25 | sign → -1</example>
     /// <example>{"$float": "nan"} | sign → error</example>
@@ -54,7 +79,7 @@ public static partial class Ops
     /// <summary>The average of a sequence.</summary>
     /// <example>[1, 2] | mean → 1.5</example>
     /// <example>[] | mean → error</example>
-    public static Op Mean { get; } = Define("mean", c => c.List is { Count: > 0 } items ? Numbers.Divide(items.Aggregate(Numbers.Add), (long)items.Count) : throw new Misuse("There are no items."));
+    public static Op Mean { get; } = Define("mean", c => c.List is { Count: > 0 } items ? Numbers.Divide(items.Aggregate(Numbers.Add), (long)items.Count) : throw new Absence("There are no items."));
 
     /// <summary>The least item, or the first with the least key.</summary>
     /// <example>["bb", "a"] | min[length] → "a"</example>

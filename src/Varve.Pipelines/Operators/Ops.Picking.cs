@@ -34,7 +34,7 @@ public static partial class Ops
     /// <example>["k"] | single → "k"</example>
     /// <example>[] | single → error</example>
     /// <example>range | single → error</example>
-    public static Op Only { get; } = Define("single|only", c => Sequences.Only(c.Items.DefaultIfEmpty(Missing)) is var only && only != Missing ? only : throw new Misuse("It needs exactly one item, and there are none."));
+    public static Op Only { get; } = Define("single|only", c => Sequences.Only(c.Items.DefaultIfEmpty(Missing)) is var only && only != Missing ? only : throw new Absence("It needs exactly one item, and there are none."));
 
     /// <summary>The only item, or the fallback if there is none.</summary>
     /// <example>[] | single_or[0] → 0</example>

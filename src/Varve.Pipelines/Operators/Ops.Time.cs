@@ -32,21 +32,27 @@ public static partial class Ops
     /// <example>db | time_travel[s3 | time] → s3</example>
     /// <example>s3 | time_travel[-1 | quantity["seconds"]] → s2</example>
     /// <example>pie | time_travel[2] → null</example>
+    /// <example>pie | time_travel[allow_tombstone][2] | frame → s5</example>
     /// <example>s5 | time_travel[1] → null</example>
     public static Op TimeTravel { get; } = Define("time_travel[move, tombstone?]", c =>
     {
         Graph from = c.Input is Database database ? c.Evaluation.Latest(database) : References.GraphIn(c.Input) ?? References.Of(c.Input).Graph;
-        Graph? to = c[0] is long slices ? Frames.Numbered(from.Database, Frames.NumberOf(from) + Math.Clamp(slices, -long.MaxValue / 2, long.MaxValue / 2))
-            : Numbers.TimeIn(c[0]) is { } time ? Frames.At(from.Database, time)
-            : Numbers.MicrosecondsIn(c[0]) is null ? throw Misuse.Needs("a number of slices, a duration or a time", c[0])
-            : Frames.CommitOf(from) is { } commit ? Frames.At(from.Database, (Timestamp)Numbers.Add(commit.Timestamp, c[0])) : null;
-        return to is null || References.GraphIn(c.Input) is not null ? to : Frames.Find(c.Input, to, Frames.AllowsTombstone(c, 1));
+        (object? move, bool allowsTombstone) = Frames.Destination(c);
+        Graph? to = move is long slices ? Frames.Numbered(from.Database, Frames.NumberOf(from) + Math.Clamp(slices, -long.MaxValue / 2, long.MaxValue / 2))
+            : Numbers.TimeIn(move) is { } time ? Frames.At(from.Database, time)
+            : Numbers.MicrosecondsIn(move) is null ? throw Misuse.Needs("a number of slices, a duration or a time", move)
+            : Frames.CommitOf(from) is { } commit ? Frames.At(from.Database, (Timestamp)Numbers.Add(commit.Timestamp, move)) : null;
+        return to is null || References.GraphIn(c.Input) is not null ? to : Frames.Find(c.Input, to, allowsTombstone);
     });
 
     /// <summary>The atom seen from a slice. In another database's slice, it is the merged copy.</summary>
     /// <example>ana | in_frame[s3] | F.Name → "Ana"</example>
     /// <example>pie | to_frame[s2] → error</example>
-    public static Op InFrame { get; } = Define("in_frame|to_frame[slice, tombstone?]", c => Frames.Move(c.Input, References.GraphOf(c[0]), Frames.AllowsTombstone(c, 1)));
+    public static Op InFrame { get; } = Define("in_frame|to_frame[slice, tombstone?]", c =>
+    {
+        (object? slice, bool allowsTombstone) = Frames.Destination(c);
+        return Frames.Move(c.Input, References.GraphOf(slice), allowsTombstone);
+    });
 
     /// <summary>The slice that a reference is seen from.</summary>
     /// <example>pie | frame → s3</example>
@@ -106,6 +112,23 @@ public static partial class Ops
     /// <example>r2 | termination_tx → null</example>
     public static Op TerminationTx { get; } = Define("termination_tx", c => Frames.Marking<Terminated>(c.Input));
 
+    /// <summary>
+    /// The transaction that made a slice, or a reference's frame. With <c>instantiated</c>, <c>terminated</c> or
+    /// <c>assigned</c>, the one that made an atom, ended it, or last gave it a value.
+    /// </summary>
+    /// <example>pie | tx → s3 | to_tx</example>
+    /// <example>pie | in_frame[s4] | tx[instantiated] → t3 | in_frame[s4]</example>
+    /// <example>pie | to_ezefref | tx[terminated] → t5 | to_ezefref</example>
+    /// <example>nm | tx[assigned] → t4</example>
+    public static Op TxOf { get; } = Define("tx[event?]", c => c[0] switch
+    {
+        null => Frames.TransactionOf(c.Input as Graph ?? References.Framed(c.Input).Graph),
+        Op { Name: "instantiated" or "Instantiated", Bound: [] } => Frames.Marking<Instantiated>(c.Input),
+        Op { Name: "terminated" or "Terminated", Bound: [] } => Frames.Marking<Terminated>(c.Input),
+        Op { Name: "Assigned", Bound: [] } => Frames.Marking<Assigned>(c.Input),
+        _ => throw Misuse.Needs("instantiated, terminated or assigned", c[0]),
+    });
+
     /// <summary>The next transaction, in the same frame; nil if that has none.</summary>
     /// <example>t3 | next_tx → t4</example>
     /// <example>t3 | in_frame[s3] | next_tx → null</example>
@@ -123,7 +146,8 @@ public static partial class Ops
     /// <example>nm | events[Assigned] | map[F.previous, F.current] → [[null, "Ana"], ["Ana", "Anna"]]</example>
     /// <example>t5 | events[Terminated] | map[F.target | rae_type] → [ET.Dish, RT.Makes]</example>
     /// <example>ana | in_frame[s2] | preceding_events[Instantiated[ET] | Terminated] | length → 1</example>
-    public static Op Events { get; } = Define("events|preceding_events[kind?]", c => (References.Of(c.Input) is var atom && atom.Kind == AtomKind.Transaction ? atom.Graph.EventsOf(atom.Commit) : atom.History()).Where(c.Has(0) ? c.Test(0) : _ => true));
+    /// <example>t3 | events[ET.Dish] → error</example>
+    public static Op Events { get; } = Define("events|preceding_events[kind?]", c => (References.Of(c.Input) is var atom && atom.Kind == AtomKind.Transaction ? atom.Graph.EventsOf(atom.Commit) : atom.History()).Where(KindOfEvent(c)));
 
     /// <summary>As a type, the same as <c>Instantiated</c>. Applied to an atom, it is <c>instantiation_tx</c>.</summary>
     /// <example>pie | instantiated | time → t3 | time</example>
@@ -138,6 +162,12 @@ public static partial class Ops
     /// <summary>The commits of a database, slice or container, the latest first. Each has a <c>time</c>, <c>identity</c>, <c>comment</c> and number of <c>changes</c>.</summary>
     /// <example>s3 | log | map[F.comment] → ["Bake", "Open"]</example>
     public static Op Log { get; } = Define("log", c => (c.Input as Container)?.Log() ?? Commits(Lookups.SliceOf(c, c.Input)));
+
+    private static Func<object?, bool> KindOfEvent(Call c) => c[0] switch
+    {
+        AtomType type => throw new Misuse($"It needs a kind of event, as in Instantiated[{type}], not a type of atom."),
+        _ => c.Has(0) ? c.Test(0) : _ => true,
+    };
 
     private static IEnumerable<Commit> Commits(Graph slice) => CommitLog.Read(slice.Database.Reads, slice.Past);
 

@@ -57,22 +57,24 @@ public static partial class Ops
     /// <example>"ho" | repeat[2] → ["ho", "ho"]</example>
     /// <example>"ho" | repeat[-1] → []</example>
     /// <example>0 | repeat | take[2] → [0, 0]</example>
-    public static Op Repeat { get; } = Define("repeat[times?]", Traits.Lazy, c => c.Has(0) ? Enumerable.Repeat(c.Input, Math.Max(c.Whole(0), 0)).Select(item => item) : Sequences.Iterated(c.Input, item => item));
+    public static Op Repeat { get; } = Define("repeat[times?]", Traits.Lazy, c => c[0] is not null ? Enumerable.Repeat(c.Input, Math.Max(c.Whole(0), 0)).Select(item => item) : Sequences.Iterated(c.Input, item => item));
 
     /// <summary>Replays a sequence so many times, or endlessly. It reads its input only once.</summary>
     /// <example>[7, 8] | cycle[2] → [7, 8, 7, 8]</example>
     /// <example>[7, 8] | cycle[0] → []</example>
     /// <example>[] | cycle → []</example>
-    public static Op Cycle { get; } = Define("cycle[times?]", Traits.Lazy, c => Sequences.Cycled(c.Items, c.Has(0) ? c.Whole(0) : null));
+    /// <example>[7] | cycle[null] | take[2] → [7, 7]</example>
+    public static Op Cycle { get; } = Define("cycle[times?]", Traits.Lazy, c => Sequences.Cycled(c.Items, c[0] is null ? null : c.Whole(0)));
 
-    /// <summary>The integers from a lower bound, or 0, up to but not including an upper one, or endlessly. With no bounds, an integer input is the upper one.</summary>
+    /// <summary>The integers from a lower bound, or 0, up to but not including an upper one, or endlessly. With no bounds, an integer or a pair as input gives them.</summary>
     /// <example>range[3, 6] → [3, 4, 5]</example>
     /// <example>Range(3, 6) == range[3][6] → true</example>
     /// <example>[1, 2] | map[$n => range[$n] | sum] → [0, 1]</example>
     /// <example>3 | range → [0, 1, 2]</example>
     /// <example>range[5, null] | take[2] → [5, 6]</example>
+    /// <example>(2, 5) | Range → [2, 3, 4]</example>
     /// <example>range | first → 0</example>
-    public static Op Integers { get; } = Define("range|Range[from?, to?]", Traits.Lazy, c => (c.Input is long && !c.Has(0) ? c.Arguments.Prepend(c.Input) : c.Arguments).ToList() switch
+    public static Op Integers { get; } = Define("range|Range[from?, to?]", Traits.Lazy, c => BoundsOf(c) switch
     {
         [] => Sequences.Counted(0, null),
         [var to] => Sequences.Counted(0, to),
@@ -84,16 +86,25 @@ public static partial class Ops
     /// <example>"hi" | enumerate | last → [1, "i"]</example>
     public static Op Enumerate { get; } = Define("enumerate", Traits.Lazy, c => c.Items.Select((item, i) => (object)(i, item)), (_, stream) => stream.Select((item, i) => (object)(i, item)));
 
-    /// <summary>How many items, characters or entries there are.</summary>
+    /// <summary>How many items, characters or entries there are, or how many pass a test.</summary>
+    /// <example>[1, 2, 4] | count[is_even] → 2</example>
     /// <example>[9, 9, 9] | length → 3</example>
     /// <example>"añ😀" | length → 3</example>
     /// <example>{w: 1} | length → 1</example>
     public static Op Length { get; } = Define(
-        "length|count", Traits.None,
-        c => (c.Input as ItemList)?.Count ?? (c.Input as ItemMap)?.Count ?? (c.Input as Container)?.Count ?? (c.Input as byte[])?.Length ?? c.Items.LongCount(),
-        (_, stream) => stream.LongCount().Select(count => (object)count));
+        "length|count[test?]", Traits.None,
+        c => c.Has(0) ? c.Items.LongCount(c.Test(0))
+            : (c.Input as ItemList)?.Count ?? (c.Input as ItemMap)?.Count ?? (c.Input as Container)?.Count ?? (c.Input as byte[])?.Length ?? c.Items.LongCount(),
+        (c, stream) => (c.Has(0) ? stream.Where(c.Test(0)) : stream).LongCount().Select(count => (object)count));
 
     private static object Missing => DBNull.Value;
+
+    private static ItemList BoundsOf(Call c) => c.Input switch
+    {
+        long when !c.Has(0) => ItemList.Of(c.Input),
+        ItemList and [long, _] pair when !c.Has(0) => pair,
+        _ => c.Arguments,
+    };
 
     // Reading a result twice must not perform its effects twice.
     private static IEnumerable<object?> OnceIfEffects(Call c, IEnumerable<object?> results) =>

@@ -98,7 +98,24 @@ public static partial class Ops
     /// <summary>The only relation from the input to another atom.</summary>
     /// <example>ana | relation[RT.Makes, soup] → r1</example>
     /// <example>soup | relation[ana] → error</example>
-    public static Op Relation { get; } = Define("relation[type?, atom]", c => Traversal.Between(c) is var found && found is [var only] ? only : throw new Misuse($"It needs exactly one such relation, and there are {found.Count}."));
+    public static Op Relation { get; } = Define("relation[type?, atom]", c => Traversal.Between(c) switch
+    {
+        [var only] => only,
+        [] => throw new Absence("It needs exactly one such relation, and there are 0."),
+        var found => throw new Misuse($"It needs exactly one such relation, and there are {found.Count}."),
+    });
+
+    /// <summary>
+    /// The atoms along a shortest way from the input to another atom, both included; nil if there is none. It follows
+    /// one type of relation, or all. Its options are <c>weight</c>, a function of a relation, to find the least total
+    /// and not the fewest steps; <c>directed</c>, which if false follows relations both ways; and <c>relations</c>,
+    /// which gives those in place of the atoms.
+    /// </summary>
+    /// <example>ana | shortest_path[RT.Makes, soup] → [ana, soup]</example>
+    /// <example>soup | shortest_path[ana] → null</example>
+    /// <example>soup | shortest_path[nm, {directed: false}] → [soup, ana, nm]</example>
+    /// <example>ana | shortest_path[soup, {weight: always[2], relations: true}] → [r1]</example>
+    public static Op ShortestPathTo { get; } = Define("shortest_path[type?, atom, options?]", c => Paths.Shortest(c));
 
     /// <summary>
     /// What an attribute or value node holds, in its own slice or another; nil if it is unassigned. It also reads a box, an accumulator, and a
@@ -149,14 +166,17 @@ public static partial class Ops
             return c.ItemsOf(owner).Select(item => FieldIn(c, item));
         object? key = c[0] is RelationType type ? type.Name : c[0];
         if (owner is not Atom && Records.TryGet(owner, key, out object? value) is { } found)
-            return found ? value : throw Lookups.NoKey(owner, key);
+            return found ? value : throw Lacking(Lookups.NoKey(owner, key).Message);
 
         Atom atom = References.Framed(owner);
         return Traversal.FieldOf(atom, References.RelationOf(key)) switch
         {
             [var only] => only,
-            [] => throw new Misuse($"It has no field '{key}'.{Catalogue.Suggestion((string)key!, atom.OutRelations().Select(relation => relation.Type.Name).Distinct())}"),
+            [] => throw Lacking($"It has no field '{key}'.{Catalogue.Suggestion((string)key!, atom.OutRelations().Select(relation => relation.Type.Name).Distinct())}"),
             var values => throw new Misuse($"The field '{key}' has {values.Count} values. Use Fs to read them all."),
         };
+
+        // That one item of a list lacks it says nothing of the rest, so no type may take that for an answer.
+        Misuse Lacking(string problem) => ReferenceEquals(owner, c.Input) ? new Absence(problem) : new Misuse(problem);
     }
 }

@@ -102,13 +102,19 @@ public static class ValueTypes
     /// <example>null | Optional[Int] → true</example>
     public static Op Optional { get; } = DefineType("Optional[type]", c => c.Input is null || c.Evaluation.IsA(c[0], c.Input));
 
-    /// <summary>Exactly these values.</summary>
+    /// <summary>Exactly these values; and given a test, those that pass it.</summary>
     /// <example>3 | SetOf[1, 2] → false</example>
     /// <example>2 | is_a[set_of[1, 2]] → true</example>
-    public static Op SetOf { get; } = DefineType("SetOf|set_of[values...]", c => c.Arguments.Contains(c.Input, Equality.Comparer));
+    /// <example>5 | bypass[set_of[Z &lt; 42]][add[1]] → 5</example>
+    public static Op SetOf { get; } = DefineType("SetOf|set_of[values...]", c => c.Arguments.Any(
+        member => Equality.Same(member, c.Input) || (Composition.IsTest(member) && c.Evaluation.IsA(member, c.Input))));
 
-    /// <summary>What passes a test. A test that fails with an error has answered no.</summary>
+    /// <summary>
+    /// What passes a test. What lacks the part that is tested, or is of another kind, does not; any other failure is an
+    /// error.
+    /// </summary>
     /// <example>[2, "a"] | filter[Is[is_even]] → [2]</example>
+    /// <example>[2] | filter[Is[modulo[0] == 1]] → error</example>
     public static Op Is { get; } = DefineType("Is[test]", c => c.Evaluation.IsA(c[0], c.Input));
 
     /// <summary>Text, bytes or lists with so many characters, bytes or items. A nil leaves that end open.</summary>
@@ -121,13 +127,13 @@ public static class ValueTypes
     /// <example>"a" | Between[0, null] → false</example>
     public static Op Between { get; } = DefineType("Between[least, most]", c => IsWithin(c, c.Input));
 
-    /// <summary>What is in any of some types, written with <c>|</c>. They are tested in order, until one answers.</summary>
+    /// <summary>What is in any of some types, written with <c>|</c>.</summary>
     /// <example>soup | (ET.Cook | ET.Dish) → true</example>
-    public static Op Union { get; } = DefineType("Union[types...]", c => c.Arguments.Any(type => c.Evaluation.IsA(type, c.Input)));
+    public static Op Union { get; } = DefineType("Union[types...]", c => Membership.AnyAnswers(true, c));
 
     /// <summary>What is in all of some types, written with <c>&amp;</c>.</summary>
     /// <example>3 | (Int &amp; (Z > 0) &amp; is_even) → false</example>
-    public static Op Intersection { get; } = DefineType("Intersection[types...]", c => c.Arguments.All(type => c.Evaluation.IsA(type, c.Input)));
+    public static Op Intersection { get; } = DefineType("Intersection[types...]", c => !Membership.AnyAnswers(false, c));
 
     /// <summary>What is not in a type, written with <c>~</c>.</summary>
     /// <example>"a" | ~Int → true</example>
@@ -153,7 +159,7 @@ public static class ValueTypes
     /// <summary>The events of attributes getting a value, which also count for the field and owner that lead to the attribute.</summary>
     /// <example>t4 | events[Assigned[ana]] | map[F.current] → ["Anna"]</example>
     /// <example>t4 | events[value_assigned[ET.Dish]] → []</example>
-    public static Op Assigned { get; } = DefineType("Assigned|value_assigned[narrowing?]", IsEvent<Graphs.Assigned>);
+    public static Op Assigned { get; } = DefineType("Assigned|assigned|value_assigned[narrowing?]", IsEvent<Graphs.Assigned>);
 
     /// <summary>The events of atoms ending.</summary>
     /// <example>t5 | events[Terminated[RT]] | length → 1</example>
@@ -230,6 +236,7 @@ public static class ValueTypes
     {
         ItemList and [var source, RelationType type, var target] => AtomFilter.Triple(FilterOf(c, source), type, FilterOf(c, target)),
         Atom or EternalAtom or AbstractAtom => new AtomFilter(atom => atom.Uid == References.UidOf(narrowing)),
+        Op wildcard when wildcard.Equals(Ops.Z) => new AtomFilter(_ => true),
         _ => new AtomFilter(atom => c.Evaluation.IsA(narrowing, atom)),
     };
 

@@ -25,7 +25,7 @@ internal sealed class Call(Evaluation evaluation, Op step, object? input, ItemLi
     public object? this[int index] => Has(index) ? Arguments[index] : null;
 
     public static T As<T>(object? value, string wanted) => value is T typed ? typed
-        : throw new Misuse(Misuse.Needs(wanted, value).Message + (value is ItemList or LazyItems or IObservable<object?> ? " To apply it to each item, put it inside map[…]." : ""));
+        : throw new WrongKind(Misuse.Needs(wanted, value).Message + AdviceOn(value), value);
 
     public bool Has(int index) => index < Arguments.Count;
 
@@ -100,7 +100,8 @@ internal sealed class Call(Evaluation evaluation, Op step, object? input, ItemLi
     }
 
     /// <summary>What an operator that joins sequences joins: the input's items, or else the input and the arguments.</summary>
-    public IEnumerable<object?> Sources => Arguments.Count == 0 ? Items : Arguments.Prepend(Input);
+    public IEnumerable<object?> Sources =>
+        Arguments.Count == 0 ? Items : Bracket.Spread(Input, Arguments).Prepend(Input);
 
     public IObservable<object?> StreamOf(object? value) => value is IObservable<object?> stream ? stream.Select(Data.From) : ItemsOf(value).ToObservable(CurrentThreadScheduler.Instance);
 
@@ -122,6 +123,9 @@ internal sealed class Call(Evaluation evaluation, Op step, object? input, ItemLi
         new Flow(stream.Select(Data.From).Catch((Exception error) => Observable.Throw<object?>(PipelineException.Wraps(error) ? Failure(error) : error)), Sizes.Of([Input, Arguments]).Depth);
 
     public PipelineException Failure(Exception cause) => PipelineException.Of(step, Input, cause);
+
+    private static string AdviceOn(object? value) =>
+        value is ItemList or LazyItems or IObservable<object?> ? " To apply it to each item, put it inside map[…]." : "";
 
     private LazyItems Watched(IEnumerable<object?> items) => new(items, this);
 

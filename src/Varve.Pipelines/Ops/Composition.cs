@@ -13,6 +13,10 @@ internal static class Composition
 
     public static bool IsType(object? value) => value is AtomType or Op { IsType: true };
 
+    /// <summary>Whether it is a function that answers true or false, with or without a leading <c>Z</c>.</summary>
+    public static bool IsTest(object? value) => value is Op { IsClosed: false, Chain: [.., var last] }
+        && (last.Operator!.Traits.HasFlag(Traits.Test) || last.Is(Ops.Func) || last.Is(Ops.Lambda));
+
     public static Op Pipe(object? left, object? right, Place? place = null)
     {
         if (right is Database || Db.Equals(right as Op))

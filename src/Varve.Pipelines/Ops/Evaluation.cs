@@ -25,7 +25,7 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
         _ => false,
     };
 
-    /// <summary>Whether <c>attempt</c> and the types may take an error for an answer.</summary>
+    /// <summary>Whether an error is one that a pipeline may get past, as <c>attempt</c> does.</summary>
     public static bool MayCatch(Exception error) => error is PipelineException and not PipelineRefusedException;
 
     /// <summary>The same run, with one more variable.</summary>
@@ -48,13 +48,13 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
         return input;
     }
 
-    /// <summary>Whether a value is in a type or a set, or passes a test. To a type, a test that fails has answered no.</summary>
+    /// <summary>Whether a value is in a type or a set, or passes a test.</summary>
     public bool IsA(object? type, object? value) => type switch
     {
         AtomType wanted => References.TypeOf(value) == wanted,
         ItemSet set => set.Has(value),
         Op { Operator.Includes: not null } op => Step(op, value, asType: true) is true,
-        Op test => Passes(test, value),
+        Op test => Membership.Passes(this, test, value),
         _ => throw Misuse.Needs("a type", type),
     };
 
@@ -64,21 +64,6 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
         : new Op(op.Operator, ItemList.Of(Resolved(op).Select(part => part is Op { IsType: false } test ? WithResolved(test) : Settled(part))), op.Place);
 
     public bool RequireTrust(string what) => Context.Limits is null ? true : throw new Refusal($"This pipeline must be pure, so it may not {what}.") { IsOfImpurity = true };
-
-    private bool Passes(Op test, object? value)
-    {
-        try
-        {
-            // Most of what lacks a field is asked about it, and an exception for each would be slow.
-            if (value is Atom atom && test.Chain is [var first, { Bound: [string name] } field, ..] && field.Is(Ops.F) && first.Equals(Ops.Z))
-                return Traversal.FieldOf(atom, name) is [var only] && Apply(test, only, from: 2) is true;
-            return Apply(test, value) is true;
-        }
-        catch (Exception error) when (MayCatch(error))
-        {
-            return false;
-        }
-    }
 
     private object? Step(Op step, object? input, bool asType)
     {
@@ -98,7 +83,13 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
             if (result is IObservable<object?> stream and not (ISized or Pushable))
                 result = call.Blamed(stream);
             Budget.Admit(result);
+            Context.Notes?.Saw(step, call, result);
             return result is LazyItems { IsWatched: false } items ? items.WatchedBy(call) : result;
+        }
+        catch (PipelineException inner) when (inner.Misfit != Misfit.None && !Membership.PassesInputOn(step))
+        {
+            inner.Misfit = Misfit.None;
+            throw;
         }
         catch (Exception error) when (PipelineException.Wraps(error))
         {

@@ -55,7 +55,7 @@ public sealed class Op : IEquatable<Op>, ISized
     public Op this[object? argument] => With([argument]);
 
     /// <summary>The same with more arguments. A lambda whose parameters have types gets its input converted to them.</summary>
-    public Op this[params object?[] arguments] => With(arguments);
+    public Op this[params object?[] arguments] => With(Bracket.Read(this, ItemList.Of(arguments)));
 
     /// <summary>The same with a function, and any further arguments.</summary>
     public Op this[Func<dynamic, object?> function, params object?[] more] => With([function, .. more]);
@@ -104,6 +104,12 @@ public sealed class Op : IEquatable<Op>, ISized
 
     /// <summary>It, and then a comparison.</summary>
     public static Op operator <=(Op left, object? right) => Composition.Compared(left, Ops.LessThanOrEqual, Data.From(right));
+
+    /// <summary>Whether the two have the same steps with equal arguments.</summary>
+    public static bool operator ==(Op? left, Op? right) => Equals(left, right);
+
+    /// <summary>Whether the two differ in a step or an argument.</summary>
+    public static bool operator !=(Op? left, Op? right) => !Equals(left, right);
 
     /// <summary>Whether the other has the same steps with equal arguments.</summary>
     public bool Equals(Op? other) => ReferenceEquals(this, other) || (other is not null && Operator == other.Operator && (Operator is null ? Chain.SequenceEqual(other.Chain) : Bound.Equals(other.Bound)));

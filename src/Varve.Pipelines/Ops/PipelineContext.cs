@@ -34,6 +34,9 @@ public sealed record PipelineContext
     /// <summary>What <c>now</c> means, where that is a view that no moment names.</summary>
     internal Graphs.Graph? Slice { get; init; }
 
+    /// <summary>Gathers what a person should be told beside the result.</summary>
+    internal QueryNotes? Notes { get; init; }
+
     internal ImmutableDictionary<string, object?> Variables { get; init; } = [];
 
     internal ImmutableDictionary<Type, Func<Effect, object?>> Handlers { get; init; } = [];

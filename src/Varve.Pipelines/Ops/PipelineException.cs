@@ -10,7 +10,8 @@ public class PipelineException : VarveException
 
     internal PipelineException(Op step, object? given, Exception cause)
         : base($"In {OpText.Brief(step)}{(step.Place is { } place ? $" at {place}" : "")}{(step.IsClosed ? "" : $", given {OpText.Describe(given)}")}: {ProblemOf(cause)}", cause is Misuse ? null : cause) =>
-        (Problem, Step, Given, _place) = (ProblemOf(cause), step, given, step.Place);
+        (Problem, Step, Given, _place, Misfit) =
+            (ProblemOf(cause), step, given, step.Place, Membership.MisfitOf(step, given, cause));
 
     /// <summary>What is wrong, without its place.</summary>
     public string Problem { get; }
@@ -26,6 +27,9 @@ public class PipelineException : VarveException
 
     /// <summary>Two lines: the text at the fault, and a mark under it.</summary>
     public string? Excerpt => _place?.Excerpt();
+
+    /// <summary>Whether the fault lies in what was being tested, so that a type may take it for a no.</summary>
+    internal Misfit Misfit { get; set; }
 
     /// <summary>Whether an error is a step's own, as against the end of the whole run or a fault of the database.</summary>
     internal static bool Wraps(Exception error) => error is not (PipelineException or OperationCanceledException or ObjectDisposedException or DatabaseFileException or OutOfMemoryException);

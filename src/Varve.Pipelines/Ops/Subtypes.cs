@@ -28,6 +28,7 @@ internal static class Subtypes
         {
             _ when !Composition.IsType(left) || !Composition.IsType(right) => throw new Misuse("It needs two types."),
             _ when left!.Equals(right) || right is Op { Name: "Any" } => true,
+            (Op { Name: "SetOf" } tested, _) when tested.Bound.Any(Composition.IsTest) => null,
             (Op { Name: "SetOf" } listed, _) => listed.Bound.All(value => call.Evaluation.IsA(right, value)),
             (Op { Name: "Union" } union, _) => Every(union.Bound.Select(part => Part(part, right))),
             (_, Op { Name: "Intersection" } both) => Every(both.Bound.Select(part => Part(left, part))),

@@ -3,7 +3,7 @@ namespace Varve.Pipelines;
 /// <summary>The lazy operations that LINQ lacks.</summary>
 internal static class Sequences
 {
-    public static Misuse OutOfRange(int position, long count) => new(count == 0 ? "There are no items." : $"There is no {(Math.Abs(position) == int.MaxValue ? "such position" : $"position {position}")} among {count} item{(count == 1 ? "" : "s")}.");
+    public static Misuse OutOfRange(int position, long count) => new Absence(count == 0 ? "There are no items." : $"There is no {(Math.Abs(position) == int.MaxValue ? "such position" : $"position {position}")} among {count} item{(count == 1 ? "" : "s")}.");
 
     public static int Resolved(int position, int count) => position >= -count && position < count ? position + (position < 0 ? count : 0) : throw OutOfRange(position, count);
 

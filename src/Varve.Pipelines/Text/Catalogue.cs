@@ -18,7 +18,6 @@ internal static class Catalogue
         ["ins_and_outs_old"] = "ins_and_outs",
         ["L"] = "Outs",
         ["O"] = "out_or_nil",
-        ["tx"] = "to_tx",
         ["origin_rae"] = "discard_frame",
     };
 
@@ -30,6 +29,10 @@ internal static class Catalogue
         ["graphql_schema"] = "ServerOps",
         ["shared_stream"] = "NatsOps",
     };
+
+    /// <summary>Names that came after the first release, whose scripts may have variables so called.</summary>
+    public static readonly IReadOnlyList<string> Later =
+        ["tx", "round", "floor", "ceil", "floor_divide", "shortest_path", "assigned", "_1"];
 
     public static readonly IReadOnlyDictionary<string, object> Constants =
         new[] { AtomType.ValueNode, AtomType.Delegate, AtomType.Transaction, AtomType.Root }.ToDictionary(type => type.Name, type => (object)type);
@@ -44,17 +47,23 @@ internal static class Catalogue
 
     public static string Unknown(string name, IEnumerable<string> more) =>
         Retired.TryGetValue(name, out string? successor) ? $"'{name}' is retired. Use {successor}."
+        : name is "And" or "Or" or "Not" ? $"There is no '{name}'. Join tests with &, | and ~, as in (Z > 0) & ~(Z > 9)."
+        : name == "If" ? "There is no 'If'. Use if_then_else_apply."
+        : name == "units" ? "There is no 'units'. Write a duration as 3.5 | quantity[\"seconds\"]."
         : name == "make_primary" ? "'make_primary' has nothing to do here: every replica commits by itself."
         : Elsewhere.TryGetValue(name, out string? owner) ? $"'{name}' is in another package. Call {owner}.Register() before parsing it."
         : $"There is no operator, type or variable '{OpText.Brief(name).Trim('"')}'.{Suggestion(name, Names.Concat(more).Append("db"))}";
 
     /// <summary>A sentence that names the nearest candidate, if any is near.</summary>
-    public static string Suggestion(string name, IEnumerable<string> candidates) => name.Length > 64 ? "" : candidates
+    public static string Suggestion(string name, IEnumerable<string> candidates) =>
+        Nearest(name, candidates) is { } nearest ? $" Did you mean {nearest}?" : "";
+
+    public static string? Nearest(string name, IEnumerable<string> candidates) => name.Length > 64 ? null : candidates
         .Where(candidate => candidate.Length <= 64)
         .Select(candidate => (Name: candidate, Distance: Distance(Folded(name), Folded(candidate))))
         .Where(each => each.Distance <= 1 + (name.Length / 4) && each.Distance < name.Length)
         .OrderBy(each => each.Distance).ThenBy(each => Distance(name, each.Name)).ThenBy(each => each.Name, StringComparer.Ordinal)
-        .Select(each => $" Did you mean {each.Name}?").FirstOrDefault("");
+        .Select(each => each.Name).FirstOrDefault();
 
     private static string Folded(string name) => name.Replace("_", "").ToUpperInvariant();
 

@@ -8,6 +8,8 @@ internal sealed class OpBuilder(string text, IReadOnlyDictionary<string, object?
     // Each step of a chain copies the chain so far.
     private const int LongestRun = 1000;
 
+    private const string NeedsParentheses = "A comparison needs parentheses here, as in ET.Film & (Z | F.year > 2020).";
+
     private static readonly Dictionary<string, Op> Comparisons = new()
     {
         ["=="] = Ops.EqualTo,
@@ -45,7 +47,7 @@ internal sealed class OpBuilder(string text, IReadOnlyDictionary<string, object?
     private static object Indexed(object? left, ItemList arguments) => (left, arguments) switch
     {
         (Op { Bound: [], Name: "ET" or "RT" or "AET" }, [string name]) => Member(left, name),
-        (Op op, _) => op.With(arguments),
+        (Op op, _) => op.With(Bracket.Read(op, arguments)),
         (AtomType type, [string name]) => new NamedType(type, name),
         _ => throw new Misuse($"Brackets cannot follow {OpText.Describe(left)}. To look inside a value, pipe it into get or nth."),
     };
@@ -78,11 +80,16 @@ internal sealed class OpBuilder(string text, IReadOnlyDictionary<string, object?
         Form.Call => Called(Complete(left), next),
         Form.Not => ValueTypes.Complement[left].At(PlaceOf(next)),
         _ when next.Text == "|" => Composition.Pipe(left, ValueOf(next.Parts[0]), PlaceOf(next.Parts[0])),
-        _ when next.Text == "&" => ValueOf(next.Parts[0]) is var right && Ops.Z.Equals(right as Op)
-            ? throw new Misuse("A comparison needs parentheses here, as in ET.Film & (Z | F.year > 2020).")
-            : Composition.Joined(ValueTypes.Intersection, left, right).At(PlaceOf(next)),
+        _ when next.Text == "&" => Both(left, ValueOf(next.Parts[0])).At(PlaceOf(next)),
+        _ when left is Op { Name: "Intersection", Bound: [.., Op { Name: "F" }] } => throw new Misuse(NeedsParentheses),
         _ => Composition.Compared(left, Comparisons[next.Text].At(PlaceOf(next)), ValueOf(next.Parts[0])),
     };
+
+    // & binds more tightly than a comparison, and so takes its operand.
+    private static Op Both(object? left, object? right) =>
+        Ops.Z.Equals(right as Op) || left is string or bool || Numbers.Is(left)
+            ? throw new Misuse(NeedsParentheses)
+            : Composition.Joined(ValueTypes.Intersection, left, right);
 
     private Op Called(object? left, Node call)
     {
@@ -95,6 +102,8 @@ internal sealed class OpBuilder(string text, IReadOnlyDictionary<string, object?
         }
 
         ItemList arguments = ListOf(call.Parts);
+        if (function.Equals(ValueTypes.Time) && arguments is [string time])
+            return Composition.Applied(Ops.ToTime.At(function.Place), time);
         return function.Is(Ops.Integers) ? function.With(arguments) : Composition.Applied(function.With(arguments.Skip(1)), arguments is [var input, ..] ? input : null);
     }
 
@@ -105,6 +114,9 @@ internal sealed class OpBuilder(string text, IReadOnlyDictionary<string, object?
         "db" => Composition.Db.At(PlaceOf(node)),
         "EN" or "KW" => new Prefix(node.Text, null),
         var name when names?.TryGetValue(name, out object? value) == true => Data.From(value),
+        "True" or "False" => node.Text == "True",
+        "None" => null,
+        "infinity" => double.PositiveInfinity,
         var name => Catalogue.Find(name)?.Bare.At(PlaceOf(node)) ?? Catalogue.Constants.GetValueOrDefault(name) ?? throw new Misuse(Catalogue.Unknown(name, names?.Keys ?? [])),
     };
 

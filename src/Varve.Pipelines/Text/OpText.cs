@@ -41,6 +41,7 @@ internal sealed class OpText(int most)
         Container container => $"a {container.Kind}",
         Effect => $"a {value.GetType().Name}",
         GraphEvent happened => $"the event {value.GetType().Name} of {happened.Target}",
+        Wish => "a wish",
         EternalAtom eternal => $"the eternal reference {eternal.Present}",
         _ => null,
     };
@@ -74,8 +75,23 @@ internal sealed class OpText(int most)
         WishStep wish => Put("(").Add(Composition.Applied(wish.Step, wish.Subject)).Put(")"),
         Database => Put("db"),
         Atom atom => Put($"(db | now | get[\"{atom.Uid}\"])"),
-        _ => Put(Data.Scalar(value)?.ToJson() ?? $"<{Opaque(value!) ?? (value as Exception)?.Message ?? (value is Wish ? "a wish" : value!.ToString())}>"),
+        GraphEvent happened => AddEvent(happened),
+        Graph { Database.Closing.IsCancellationRequested: false } slice => Put($"<slice {Frames.NumberOf(slice)}>"),
+        Effect => Put($"<{value}>"),
+        _ => Put(Data.Scalar(value)?.ToJson() ?? $"<{Opaque(value!) ?? (value as Exception)?.Message ?? value}>"),
     };
+
+    private OpText AddEvent(GraphEvent happened)
+    {
+        Put($"<{happened.GetType().Name} {happened.Target}");
+        if (happened is Assigned assigned)
+            Put(": from ").Add(Data.From(assigned.Previous)).Put(" to ").Add(Data.From(assigned.Current));
+        else if (happened is FieldChanged changed)
+            Put(": ").Add(changed.Field);
+        else if (happened.Target.Kind == AtomKind.Relation)
+            Put($": from {happened.Target.Source} to {happened.Target.Target}");
+        return Put(">");
+    }
 
     // Unlike JSON's writer, this takes half of a surrogate pair, which text from anywhere may hold.
     private static string Quoted(string text) => $"\"{string.Concat(text.Select((character, i) => character switch
@@ -108,8 +124,11 @@ internal sealed class OpText(int most)
         { Bound: [string name] } when step.Is(Ops.F) || step.Is(Ops.Fs) || BasicTypes.Qualified.Contains(step.Name) => Put($"{step.Name}.{Tokens.Quote(name)}"),
         { Bound: [string name, var body] } when step.Is(Ops.Lambda) && Tokens.Quote(name) == name => Put($"(${name} => ").Add(body).Put(")"),
         { Bound: [] } => Put(step.Name!),
+        _ when Bracket.AreWrittenApart(step) => Put($"{step.Name}[").AddEach(step.Bound, "][", AddBracketed).Put("]"),
         _ => Put($"{step.Name}[").AddEach(step.Bound, ", ", Add).Put("]"),
     };
+
+    private OpText AddBracketed(object? value) => value is Bracket items ? AddEach(items, ", ", Add) : Add(value);
 
     private OpText AddOperand(object? value) => value is Op op && (op.Operator is null || IsInfix(op)) ? Put("(").Add(op).Put(")") : Add(value);
 

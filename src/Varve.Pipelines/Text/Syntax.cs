@@ -60,8 +60,9 @@ internal static partial class Syntax
             return result.Value;
         int at = Math.Min(result.Error!.ErrorPos.Col - 1, text.Length);
         string[] expected = [.. result.Error.Expected.Select(each => each.Label).OfType<string>().Distinct()];
+        string hint = SyntaxHints.At(text, at);
         throw new PipelineException(
-            $"Expected {(expected is [] || expected.Contains(Operand) ? Operand : string.Join(" or ", expected))}, and found {(at == text.Length ? "nothing more" : OpText.Write(Data.From(text[at..].EnumerateRunes().First())))}.", new Place(text, at));
+            $"Expected {(expected is [] || expected.Contains(Operand) ? Operand : string.Join(" or ", expected))}, and found {(at == text.Length ? "nothing more" : OpText.Write(Data.From(text[at..].EnumerateRunes().First())))}.{hint}", new Place(text, at));
     }
 
     /// <summary>Whether the text has a bracket open or ends with an operator, so that a shell should read another line.</summary>

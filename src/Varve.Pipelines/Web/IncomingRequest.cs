@@ -54,12 +54,17 @@ public sealed record RespondEffect(IncomingRequest Request, object? Body, int St
         (response.StatusCode, response.ContentType, response.Headers.XContentTypeOptions) = (Status, type, "nosniff");
         foreach ((string name, string value) in Headers)
             response.Headers[name] = value;
+        if (response.ContentType?.StartsWith("text/event-stream", StringComparison.OrdinalIgnoreCase) == true)
+            response.Headers.TryAdd("X-Accel-Buffering", "no");
         if (Status is not (204 or 205 or 304))
         {
             response.ContentLength = bytes.Length;
             await response.Body.WriteAsync(bytes).ConfigureAwait(false);
         }
     }
+
+    /// <summary>Its name and values, less what may be secret.</summary>
+    public override string ToString() => EffectText.Of(this, nameof(Headers));
 
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context) =>

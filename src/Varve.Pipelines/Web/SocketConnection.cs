@@ -10,12 +10,18 @@ namespace Varve.Pipelines;
 /// <param name="Content">Text, or bytes.</param>
 public sealed record SocketMessage(SocketConnection Socket, object Content) : IRecord
 {
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     ItemMap IRecord.Parts() => ItemMap.Of(("socket", Socket), ("content", Content));
 }
 
 /// <summary>Queues a message, and says whether the socket was open. Text and bytes go as they are, and any other value as JSON.</summary>
 public sealed record SendEffect(SocketConnection Socket, object? Content) : Effect
 {
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context) => Socket.Send(Payload.Of(Content, "text/plain").Bytes, Content is byte[]);
 }

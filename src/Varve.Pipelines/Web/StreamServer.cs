@@ -30,6 +30,9 @@ public sealed record StartServerEffect : Effect
     /// <summary>The origins of the web pages that may open a WebSocket; <c>*</c> allows all. The default is none.</summary>
     public IReadOnlyList<string> AllowedOrigins { get; init; } = [];
 
+    /// <summary>Its name and values.</summary>
+    public override string ToString() => EffectText.Of(this);
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context) => Timeout <= TimeSpan.Zero || Timeout.TotalDays > 1 || MostBytes <= 0
         ? throw new Misuse("A server's time-out must be above zero and at most a day, and its largest size above zero.")

@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Varve.GraphQL;
-using Varve.Graphs;
 using Varve.Pipelines;
 
 namespace Varve.Server;
@@ -64,7 +63,7 @@ internal sealed class ExplorerEndpoint(Gatekeeper gatekeeper, Admit admit)
         var asking = new Asking(context.Request, admission, cancellation);
         await JsonResponses.SendAsync(context.Response, context.Request.Query["api"].ToString() switch
         {
-            "query" => Query(asking, await BodyAsync(context.Request).ConfigureAwait(false)),
+            "query" => QueryView.Answer(asking, await BodyAsync(context.Request).ConfigureAwait(false)),
             "reset" when !admission.MayWrite => throw new HttpRefusal(StatusCodes.Status403Forbidden, Admission.ReadOnly),
             "reset" => Reset(asking, await BodyAsync(context.Request).ConfigureAwait(false)),
             var name => Reads.GetValueOrDefault(name) is { } read ? read(asking) : throw new HttpRefusal(StatusCodes.Status400BadRequest, "The explorer has no such call."),
@@ -80,14 +79,6 @@ internal sealed class ExplorerEndpoint(Gatekeeper gatekeeper, Admit admit)
             size.MaxRequestBodySize = 1 << 20;
         using var reader = new StreamReader(request.Body);
         return Value.ParseJson(await reader.ReadToEndAsync().ConfigureAwait(false)).Fields;
-    }
-
-    private static ItemMap Query(Asking asking, IReadOnlyDictionary<Key, Value> body)
-    {
-        var context = new PipelineContext { Database = asking.Database, Slice = asking.Graph, Limits = new(), Cancellation = asking.Cancellation };
-        object? result = PipelineResults.Evaluate(Op.Parse((string)body.GetValueOrDefault("pipeline")), context);
-        return Tabular.ItemsOf(result) is { } items ? Asking.Table(asking.Page(items, out bool more), more)
-            : ItemMap.Of(("text", Asking.Cut(result is Database or Graph ? Reports.On(asking.Graph) : Tabular.Cell(result, whole: true))));
     }
 
     private static ItemMap Reset(Asking asking, IReadOnlyDictionary<Key, Value> body)

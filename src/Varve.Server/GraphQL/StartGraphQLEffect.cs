@@ -21,6 +21,9 @@ public sealed record StartGraphQLEffect(Database Database) : Effect
     /// <summary>Whether to open the playground in the desktop's browser.</summary>
     public bool OpenBrowser { get; init; }
 
+    /// <summary>Its name and values, less what may be secret.</summary>
+    public override string ToString() => EffectText.Of(this, nameof(Options));
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {

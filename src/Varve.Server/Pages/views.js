@@ -128,7 +128,8 @@ export function query(redraw) {
       if (q !== shown) text.value = (shown = q) ?? '';
       fill(result, !answer ? [h('h3.label', {}, 'Try'), examples.map(example => h('a.mono.stored', { href: href({ q: example }) }, example))]
         : answer.error ? h('pre.sheet.error', { role: 'alert' }, answer.error.message)
-          : answer.rows?.length ? table(answer) : h('pre.sheet.stored', {}, answer.text ?? 'No rows.'));
+          : answer.rows?.length ? table(answer) : h('pre.sheet.stored', {}, answer.text ?? 'No rows.'),
+      answer?.notes?.map(note => h('p.quiet.stored', { role: 'note' }, `Note: ${note}`)));
       return parts;
     };
   };

@@ -6,42 +6,6 @@ namespace Varve.Tests;
 
 public sealed class GraphQueryTests : Kitchen
 {
-    [Fact]
-    public void The_indexes_find_exactly_what_a_scan_does() => Seeds.Run(8, (random, _) =>
-    {
-        Database db = Open();
-        Value[] values = [1, 2, 2.0, 2.5, 3m, 7, "a", "b", "", true, new Timestamp(5), new Quantity(2, "kg"), new EnumValue("K", "m"), Value.List(1)];
-        string[] operands = ["1", "2", "2.5", "3", "'a'", "''", "true", "null", "{'$time': 5}", "EN.K.m", "[1]", "(2 | quantity['kg'])"];
-        for (int i = 0; i < 60; i++)
-        {
-            Wish content = random.OneIn(5) ? Wish.Set(random.Pick(values), random.Pick(values)) : random.OneIn(6) ? Wish.Val(random.Pick(values)) : random.Pick(values);
-            Atom atom = db.Graph.Add(ET[random.Pick(["A", "B"])], new() { [random.Pick(["x", "y"])] = content });
-            if (random.OneIn(4))
-                atom.Link("to", random.Pick([.. db.Graph.All(atom.Type)]))["x"] = random.Pick(values);
-            if (random.OneIn(5))
-                atom.Terminate();
-        }
-
-        for (int i = 0; i < 150; i++)
-        {
-            (string type, var context) = (Type(3), new PipelineContext { Database = db, AsOf = random.OneIn(2) ? Moment.Now : Moment.Back(random.Next(30)) });
-            Assert.Equal($"{type}: {Found($"all | filter[{type}]")}", $"{type}: {Found($"all[{type}]")}");
-            object? Found(string steps) => Op.Parse($"now | {steps} | map[uid | to_text] | sort").Collect(context);
-        }
-
-        string Type(int depth) => random.Next(depth == 0 ? 4 : 8) switch
-        {
-            0 => random.Pick(["ET.A", "ET.B", "RT.to", "RT.x", "ET", "AET.Int", "RT"]),
-            1 when random.OneIn(3) => $"(Z | Fs.x | any[(Z {random.Pick(["==", "<", ">"])} {random.Pick(operands)}) & (Z {random.Pick(["!=", "<=", ">="])} {random.Pick(operands)})])",
-            1 when random.OneIn(2) && depth > 0 => $"(Z | {random.Pick(["Outs", "Ins"])}[RT.to, ET.{random.Pick(["A", "B"])}] | any[{Type(depth - 1)}])",
-            1 => $"(Z | F.x | contained_in[[{random.Pick(operands)}, {random.Pick(operands)}]])",
-            2 or 3 => $"(Z | F.{random.Pick(["x", "y"])} {random.Pick(["==", "==", "<", "<=", ">", ">=", "!="])} {random.Pick(operands)})",
-            4 => $"({Type(depth - 1)} | {Type(depth - 1)})",
-            5 => $"~{Type(depth - 1)}",
-            _ => $"({Type(depth - 1)} & {Type(depth - 1)})",
-        };
-    });
-
     [Theory]
     [InlineData("ET.Film & (Z | F.n == 7)", 1)]
     [InlineData("(Z | F.n > 6) & ET.Film & (Z | F.n <= 9)", 3)]

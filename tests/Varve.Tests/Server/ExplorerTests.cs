@@ -103,6 +103,21 @@ public sealed class ExplorerTests : HubSandbox, IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_misspelt_name_in_a_query_gets_a_note_beside_its_result_or_its_error()
+    {
+        Database db = Open();
+        db.Graph.Add(ET["airport"]);
+        await ShowAsync(db);
+        await Click("Query");
+        foreach ((string last, string place) in new[] { ("length", "main [role=note]"), ("first", "main pre.error") })
+        {
+            await _page.GetByLabel("Pipeline").FillAsync($"db | now | all[ET.Airport] | {last}");
+            await Click("Run");
+            await Shows(place, "Did you mean ET.airport?");
+        }
+    }
+
+    [Fact]
     public async Task Stored_text_stays_text_in_every_view()
     {
         Database db = Open(options: Options with { Identity = Markup });

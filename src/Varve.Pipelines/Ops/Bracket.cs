@@ -1,0 +1,31 @@
+namespace Varve.Pipelines;
+
+/// <summary>
+/// Several values in one pair of brackets, for an operator whose argument is a collection. As in Zef they are that
+/// collection's items, so <c>zip["a", "b"]</c> is <c>zip[["a", "b"]]</c>.
+/// </summary>
+internal sealed class Bracket(IList<object?> items) : ItemList(items)
+{
+    /// <summary>The arguments that one pair of brackets gives a step.</summary>
+    public static IEnumerable<object?> Read(Op step, ItemList written) =>
+        Groups(step, written) ? [new Bracket(written)] : written;
+
+    /// <summary>Whether a step's arguments each need brackets of their own, to be read back as they are.</summary>
+    public static bool AreWrittenApart(Op step) => Groups(step, step.Bound) || step.Bound.Any(each => each is Bracket);
+
+    /// <summary>Beside text, other texts are each a sequence of characters, and not items.</summary>
+    public static IEnumerable<object?> Spread(object? input, ItemList arguments) => arguments.SelectMany(
+        each => input is string && each is Bracket texts && texts.All(IsText) ? texts : new ItemList([each]));
+
+    private static bool Groups(Op step, ItemList written) => written.Count > 1 && step.Name switch
+    {
+        "pattern" or "Pattern" or "without" => true,
+        "zip" or "interleave" or "interleave_longest" or "cartesian_product" => written.All(IsSingle),
+        "concat" => written.All(IsSingle) && !written.All(IsText),
+        _ => false,
+    };
+
+    private static bool IsText(object? value) => value is string;
+
+    private static bool IsSingle(object? value) => value is null or string or bool || Numbers.Is(value);
+}
