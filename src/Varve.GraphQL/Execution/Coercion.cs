@@ -34,7 +34,7 @@ internal sealed class Coercion(ApiSchema schema)
         if (value is Held held)
         {
             value = held.Values is [var only] && (type is not ListType || only is ItemList) ? only : type is ListType ? new ItemList(held.Values)
-                : held.Values is [] ? null : throw new ApiException($"The field has {held.Values.Count} values, and the schema gives it one.");
+                : held.Values is [] ? null : throw SeveralForOne(held);
         }
 
         value = Data.From(value);
@@ -47,6 +47,9 @@ internal sealed class Coercion(ApiSchema schema)
             _ => new Resolved(value, frame),
         };
     }
+
+    private static ApiException SeveralForOne(Held held) =>
+        new($"The field has {held.Values.Count} values, and the schema gives it one.") { Code = ErrorCodes.Internal };
 
     private static object? Unwrapped(object value) => value is Atom { Kind: AtomKind.Attribute or AtomKind.ValueNode } atom ? Data.From(atom.Value) : Records.ContentOf(value) is { } content ? Data.From(content) : value;
 

@@ -108,7 +108,7 @@ internal sealed class FieldBinding(ApiSchema schema, ApiType type, ApiField fiel
         }
         catch (Exception error) when (error is not (OperationCanceledException or ObjectDisposedException))
         {
-            return [ErrorBuilder.New().SetMessage(Resolution.Tell(error, call.Frame.Operation, $"{type.Name}.{field.Name}")).Build()];
+            return [Resolution.Tell(error, call.Frame.Operation, $"{type.Name}.{field.Name}")];
         }
     }
 

@@ -34,6 +34,24 @@ internal sealed class Frame(Operation operation, Graph graph)
 
     public Budget Budget => Operation.Evaluation.Budget;
 
+    /// <summary>Whether <c>asOf</c> chose it, so that what it shows is not to be taken for the present.</summary>
+    public bool IsPast { get; private init; }
+
+    /// <summary>What to pass as <c>asOf</c> to read the same state again.</summary>
+    public string Token
+    {
+        get
+        {
+            Storage.View view = Graph.Database.Reads.Pin(Graph.Past);
+            return view.IsWhole
+                ? Graph.Database.Reads.Read(null, (reader, _) => Storage.LogRow.SnapshotAt(reader, view.Commit)).ToString()
+                : new Timestamp(view.Before).ToString();
+        }
+    }
+
+    /// <summary>Its token, or null for the present.</summary>
+    public string? PastMoment => IsPast ? field ??= Token : null;
+
     public Evaluation Evaluation => field ??= new Evaluation(Operation.Evaluation.Context with { Slice = Graph }, Budget);
 
     /// <summary>A moment is counted from this frame, so that a commit made meanwhile changes nothing.</summary>
@@ -48,7 +66,8 @@ internal sealed class Frame(Operation operation, Graph graph)
                 MomentKind.Back => Frames.Numbered(Graph.Database, commits + 1 - moment.Number) ?? throw new ApiException($"There are only {commits} commits to go back."),
                 MomentKind.Time => Graph.At(Storage.View.AtTime(commits, moment.Number)),
                 _ => Graph.At(moment),
-            });
+            })
+            { IsPast = moment.Kind != MomentKind.Now };
         }
         catch (Exception error) when (error is FormatException || error.GetType() == typeof(VarveException))
         {

@@ -68,7 +68,7 @@ public sealed class GraphQLApi
         }
         catch (VarveException error) when (error is not DatabaseFileException)
         {
-            return [Outcome.Refused(Verdict.Unavailable, Unavailable(error))];
+            return [Outcome.Refused(Verdict.Unavailable, ErrorCodes.Unavailable, Unavailable(error))];
         }
         catch (Exception error) when (error is SyntaxException or InvalidGraphQLRequestException or JsonException or ArgumentException or InvalidOperationException or FormatException or Utf8EncodingException)
         {
@@ -76,7 +76,7 @@ public sealed class GraphQLApi
         }
 
         if (requests.Length == 0 || requests.Length > mostRequests)
-            return [Outcome.Refused(Verdict.Malformed, $"A batch must have from 1 to {mostRequests} requests.")];
+            return [Outcome.Refused(Verdict.Malformed, ErrorCodes.BadRequest, $"A batch must have from 1 to {mostRequests} requests.")];
         var outcomes = new Outcome[requests.Length];
         for (int i = 0; i < requests.Length; i++)
         {
@@ -112,7 +112,9 @@ public sealed class GraphQLApi
             // What was resolved tells of writes that were undone, or is cut short, so only the errors are sent.
             bool neverRan = result is OperationResult { Data: null };
             OperationResult failure = operation?.Refusal is null && error is Abandoned ? OperationResult.FromError(((OperationResult)result!).Errors)
-                : Outcome.Error(operation?.Refusal ?? Resolution.Tell(error, operation ?? new Operation(Options, Database, cancellation), "A mutation"));
+                : operation?.Refusal is { } refusal ? Outcome.Error(ErrorCodes.LimitExceeded, refusal)
+                : OperationResult.FromError(
+                    Resolution.Tell(error, operation ?? new Operation(Options, Database, cancellation), "A mutation"));
             if (result is not null)
                 await result.DisposeAsync().ConfigureAwait(false);
             return new Outcome(failure, neverRan ? Verdict.Invalid : Verdict.Failed);
@@ -136,6 +138,8 @@ public sealed class GraphQLApi
         void Finish(IExecutionResult finished)
         {
             result = finished;
+            if (finished is OperationResult answer)
+                ErrorCodes.FillIn(answer);
             if (operation!.Refusal is null && finished is OperationResult whole && (written = ResponseSize.Written(whole, Options)) is null)
                 operation.Refusal = ResponseSize.Excess(Options);
             if (operation.Refusal is not null)

@@ -36,4 +36,7 @@ public sealed record GraphQLOptions
 }
 
 /// <summary>A resolver's failure whose message is meant for the caller. Any other exception is logged, and shown only as a failure.</summary>
-public sealed class ApiException(string message) : VarveException(message);
+public sealed class ApiException(string message) : VarveException(message)
+{
+    internal string Code { get; init; } = ErrorCodes.BadInput;
+}

@@ -21,6 +21,7 @@ internal static partial class Resolution
         { FunctionName: { } name } when call.Frame.Operation.Options.Functions.TryGetValue(name, out Func<FieldCall, object?>? function) => function(call),
         _ when resolver.FunctionName == Resolver.SameName.FunctionName => Read(call.Parent, call.FieldName),
         _ when resolver.FunctionName == Resolver.PascalCase.FunctionName => Read(call.Parent, char.ToUpperInvariant(call.FieldName[0]) + call.FieldName[1..]),
+        { FunctionName: "as_of" } => call.Frame.PastMoment,
         { FunctionName: { } name } => throw new InvalidOperationException($"The schema names the function '{name}', which this program has not registered."),
 
         // To GraphQL a field that is absent is null, where to a pipeline it is an error.
@@ -46,22 +47,37 @@ internal static partial class Resolution
     }
 
     /// <summary>What a caller is told of a failure. One that is not meant for callers is logged.</summary>
-    public static string Tell(Exception error, Operation operation, string where)
+    public static HotChocolate.IError Tell(Exception error, Operation operation, string where)
     {
         if (error is Refusal { IsOfImpurity: false } or PipelineRefusedException { IsOfImpurity: false })
-            return operation.Refusal = "The request passed this server's limit on cost or time. Ask for less.";
-        if (error is ApiException or DataModelException or GraphException or LimitExceededException or HubException or SyncException or OperationCanceledException)
-            return error.Message;
+        {
+            operation.Refusal = "The request passed this server's limit on cost or time. Ask for less.";
+            return ErrorCodes.Error(ErrorCodes.LimitExceeded, operation.Refusal);
+        }
+
+        if (CodeOf(error) is { } code)
+            return ErrorCodes.Error(code, error.Message);
         if (error is PipelineException { Step: { Bound.Count: 2 } step } failed && step.Is(Ops.Ensure))
-            return failed.Problem;
+            return ErrorCodes.Error(ErrorCodes.BadInput, failed.Problem);
         if (error is PipelineException { InnerException: ApiException inner })
-            return inner.Message;
+            return ErrorCodes.Error(inner.Code, inner.Message);
         Failed(operation.Options.LoggerFor(operation.Evaluation.Context.Database!), where, error);
-        return "The server could not resolve this.";
+        return ErrorCodes.Error(ErrorCodes.Internal, "The server could not resolve this.");
     }
 
     [LoggerMessage(LogLevel.Error, "GraphQL: {Where} failed.")]
     public static partial void Failed(ILogger logger, string where, Exception error);
+
+    /// <summary>Null for a failure whose message is not meant for callers.</summary>
+    private static string? CodeOf(Exception error) => error switch
+    {
+        ApiException told => told.Code,
+        DataModelException => ErrorCodes.ModelViolated,
+        GraphException => ErrorCodes.BadInput,
+        LimitExceededException => ErrorCodes.LimitExceeded,
+        HubException or SyncException or OperationCanceledException => ErrorCodes.Unavailable,
+        _ => null,
+    };
 
     private static Held Follow(Atom atom, RelationType relation, bool incoming) => new(incoming ? [.. atom.Ins(relation)] : Traversal.FieldOf(atom, relation));
 

@@ -55,10 +55,11 @@ internal static class ResponseSize
         {
             await foreach (OperationResult next in events.ReadResultsAsync().WithCancellation(cancellation).ConfigureAwait(false))
             {
+                ErrorCodes.FillIn(next);
                 bool fits = Written(next, options) is not null;
                 if (!fits)
                     await next.DisposeAsync().ConfigureAwait(false);
-                yield return fits ? next : Outcome.Error(Excess(options));
+                yield return fits ? next : Outcome.Error(ErrorCodes.LimitExceeded, Excess(options));
             }
         }
     }

@@ -14,6 +14,9 @@ internal sealed class EntityModel(EntityType type, string name, Names names)
 
     public OrderedDictionary<string, FieldModel> Fields { get; } = [];
 
+    /// <summary>The name of the field that tells moments apart. It gives way to a field of the user's.</summary>
+    public string MomentField => new Names([.. Fields.Keys]).Claim("_asOf");
+
     public FieldModel? Key => Fields.Values.FirstOrDefault(each => each.Shape.IsKey);
 
     /// <summary>The name of a type that goes with it, such as <c>FilmFilter</c>.</summary>

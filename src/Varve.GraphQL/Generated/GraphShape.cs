@@ -1,4 +1,5 @@
 using Varve.Graphs;
+using Varve.Pipelines;
 using Varve.Storage;
 
 namespace Varve.GraphQL;
@@ -21,6 +22,9 @@ internal sealed record FieldShape(EntityType Owner, RelationType Relation, Entit
 
     /// <summary>For values, whether the relation may lead to atoms as well.</summary>
     public bool IsMixed { get; init; }
+
+    /// <summary>Whether it may hold several values, as even a single field may after a merge or in the past.</summary>
+    public bool MayHoldSeveral { get; init; }
 }
 
 /// <summary>All that the generated schema depends on: the data model, and the blueprint for what that leaves open.</summary>
@@ -37,7 +41,10 @@ internal sealed record GraphShape(EntityType[] Types, FieldShape[] Fields)
             .GroupBy(entry => ((EntityType)entry.Source!, (RelationType)entry.Type), entry => entry.Target!)
             .SelectMany(targets => Observed(graph, targets.Key.Item1, targets.Key.Item2, [.. targets], blueprint)));
         IEnumerable<AtomType?> types = blueprint.Select(entry => entry.Type).Concat(rules.Select(rule => rule.Type)).Concat(fields.Select(field => field.Target));
-        return new GraphShape([.. types.OfType<EntityType>().Distinct().OrderBy(type => type.Name, StringComparer.Ordinal)], [.. fields]);
+        return new GraphShape([.. types.OfType<EntityType>().Distinct().OrderBy(type => type.Name, StringComparer.Ordinal)], [.. fields.Select(Marked)]);
+
+        FieldShape Marked(FieldShape field) =>
+            field with { MayHoldSeveral = field.IsList || SeveralValues.ArePossible(graph, field.Relation) };
     }
 
     public bool Equals(GraphShape? other) => other is not null && Types.SequenceEqual(other.Types) && Fields.SequenceEqual(other.Fields);

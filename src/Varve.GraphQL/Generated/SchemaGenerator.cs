@@ -44,7 +44,7 @@ internal sealed class SchemaGenerator
     private ApiSchema Build(GraphShape shape)
     {
         List<EntityModel> entities = EntityModel.Of(shape, _names);
-        Add("Query", ApiTypeKind.Object, [Field("snapshot", "String!", call => SnapshotOf(call.Graph)) with { Description = "What to pass as asOf, to read this state again." }, .. entities.SelectMany(Queries)]);
+        Add("Query", ApiTypeKind.Object, [Field("snapshot", "String!", call => call.Frame.Token) with { Description = "What to pass as asOf, to read this state again." }, .. entities.SelectMany(Queries)]);
         if (entities.Count > 0)
             Add("Mutation", ApiTypeKind.Object, entities.SelectMany(Writes));
         Add("Subscription", ApiTypeKind.Object, [Events(), .. entities.SelectMany(Subscriptions)]);
@@ -53,9 +53,11 @@ internal sealed class SchemaGenerator
         return new ApiSchema { Types = [.. _types.Values, .. OwnScalars.Intersect(used).Select(name => new ApiType(name, ApiTypeKind.Scalar))] };
     }
 
-    private static string SnapshotOf(Graph graph) => graph.Database.Reads.Pin(graph.Past) is var view && view.IsWhole
-        ? graph.Database.Reads.Read(null, (reader, _) => Storage.LogRow.SnapshotAt(reader, view.Commit)).ToString()
-        : new Timestamp(view.Before).ToString();
+    private static ApiField MomentOf(EntityModel entity) =>
+        Field(entity.MomentField, "String", call => call.Frame.PastMoment) with
+        {
+            Description = "The moment that asOf chose, or null for the present. A cache should add it to the id.",
+        };
 
     private static IEnumerable<ApiField> Queries(EntityModel entity) =>
     [
@@ -99,7 +101,7 @@ internal sealed class SchemaGenerator
     {
         List<FieldModel> fields = [.. entity.Fields.Values], ordered = fields.FindAll(field => field.IsOrdered);
         string filter = entity["Filter"], list = char.ToLowerInvariant(entity.Name[0]) + entity.Name[1..];
-        Add(entity.Name, ApiTypeKind.Object, [Field("id", "ID!", call => ((Atom)call.Parent!).Uid), .. fields.Select(Shown)]);
+        Add(entity.Name, ApiTypeKind.Object, [Field("id", "ID!", call => ((Atom)call.Parent!).Uid), .. fields.Select(Shown), MomentOf(entity)]);
         Add(filter, ApiTypeKind.Input, [.. Inputs($"id:[ID!] and:[{filter}!] or:[{filter}!] not:{filter}"), .. fields.Select(field => new ApiField(field.Name, FilterOf(field)))]);
         Add(entity["Input"], ApiTypeKind.Input, [new("id", "ID"), .. fields.Select(field => new ApiField(field.Name, (field.Far?["Input"] ?? field.Scalar) is var item && field.IsList ? $"[{item}!]" : item))]);
         Add(entity["Update"], ApiTypeKind.Input, Inputs($"filter:{filter}! set:{entity["Input"]} remove:{entity["Input"]}"));

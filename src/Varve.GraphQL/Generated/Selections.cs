@@ -34,7 +34,7 @@ internal static class Selections
         }
 
         List<Atom> page = [.. (sorted ?? atoms).Skip(offset).Take(first ?? (most + 1))];
-        return page.Count <= most ? page : throw new ApiException(FormattableString.Invariant($"There are more than {most:N0} results. Ask for a page, with 'first' and 'offset'."));
+        return page.Count <= most ? page : throw TooMany(most);
     }
 
     public static List<object?> ValuesOf(FieldCall call, FieldModel field, Atom atom)
@@ -56,7 +56,7 @@ internal static class Selections
 
     private static IEnumerable<Op> Clauses(FieldModel field, object filter)
     {
-        if (field is { Far: null, IsList: false, Shape.IsMixed: false })
+        if (field is { Far: null, IsList: false, Shape: { IsMixed: false, MayHoldSeveral: false } })
             return Comparisons(Z | F[field.Relation.Name], field, filter);
         Op members = Z | (field.Far is null ? Fs[field.Relation.Name] : (field.IsIncoming ? Ins : Outs)[field.Relation, field.Far.Type]), shown = field.Far is null ? members | Filter[Shown] : members;
         return !field.IsList ? field.Far is null && filter is ItemMap { Count: 0 } ? [] : [Some(filter)] : ((ItemMap)filter).Entries.SelectMany(entry => entry.Key switch
@@ -92,6 +92,10 @@ internal static class Selections
 
         Op Bounded(Op comparison, object? bound) => field?.AsText is { } text ? text | comparison[bound] : comparison[Stored(bound)];
     }
+
+    private static ApiException TooMany(int most) => new(FormattableString.Invariant(
+        $"There are more than {most:N0} results. Ask for a page, with 'first' and 'offset'."))
+    { Code = ErrorCodes.LimitExceeded };
 
     private static ApiException NullOperand(object? name) => new($"A filter cannot compare with null, as '{name}' does. Leave it out for no condition, or use 'not' to find what lacks a value.");
 

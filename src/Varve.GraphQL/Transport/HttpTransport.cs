@@ -38,7 +38,11 @@ internal static class HttpTransport
         await (refusal is var (status, reason) ? RefuseAsync(context, status, reason) : AnswerAsync(context, admission, body!.Value, accepted)).ConfigureAwait(false);
     }
 
-    public static Task RefuseAsync(HttpContext context, int status, string reason) => WriteAsync(context, status, PlainJson, [Outcome.BytesOf(Outcome.Error(reason))], isBatch: false);
+    public static Task RefuseAsync(HttpContext context, int status, string reason)
+    {
+        ReadOnlyMemory<byte> error = Outcome.BytesOf(Outcome.Error(ErrorCodes.OfStatus(status), reason));
+        return WriteAsync(context, status, PlainJson, [error], isBatch: false);
+    }
 
     private static async Task SendSchemaAsync(HttpContext context, GraphQLApi api)
     {
@@ -66,6 +70,9 @@ internal static class HttpTransport
             if (!isBatch && (outcomes[0].Result is IResponseStream || (json is null && outcomes[0].Verdict <= Verdict.Invalid)))
             {
                 (context.Response.ContentType, context.Response.Headers.CacheControl) = ($"{EventStream}; charset=utf-8", "no-cache");
+
+                // nginx would otherwise hold the events back until its buffer is full.
+                context.Response.Headers["X-Accel-Buffering"] = "no";
                 await context.Response.Body.FlushAsync(over.Token).ConfigureAwait(false);
                 await Events.FormatAsync(outcomes[0].Result, context.Response.BodyWriter, ExecutionResultFormatFlags.None, over.Token).ConfigureAwait(false);
                 return;

@@ -10,8 +10,11 @@ using Microsoft.AspNetCore.Http;
 
 namespace Varve.GraphQL;
 
+/// <summary>Lets in the holder of a token, or gives the HTTP status that refuses them.</summary>
+internal delegate Task<(Admission? Admission, int Status)> AdmitSocket(string? token);
+
 /// <summary>The graphql-transport-ws protocol. A page cannot set a WebSocket's headers, so its token may come with its first message.</summary>
-internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admission?>> admit) : IDisposable
+internal sealed class SocketTransport(WebSocket socket, AdmitSocket admit) : IDisposable
 {
     private const string Protocol = "graphql-transport-ws";
     private const int MostOperations = 100, MostBytesUnadmitted = 16 << 10;
@@ -27,7 +30,7 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
     private volatile bool _hasFailed;
     private Task _lastTurn = Task.CompletedTask;
 
-    public static async Task HandleAsync(HttpContext context, Func<string?, Task<Admission?>> admit, CancellationToken stopping)
+    public static async Task HandleAsync(HttpContext context, AdmitSocket admit, CancellationToken stopping)
     {
         if (!context.WebSockets.WebSocketRequestedProtocols.Contains(Protocol))
         {
@@ -101,8 +104,9 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
             case ("connection_init", _) when _admission is not null:
                 return (4429, "Too many initialisation requests");
             case ("connection_init", _):
-                if ((_admission = await admit(TokenIn(message!["payload"])).ConfigureAwait(false)) is null)
-                    return (4403, "Forbidden");
+                (_admission, int status) = await admit(TokenIn(message!["payload"])).ConfigureAwait(false);
+                if (_admission is null)
+                    return status is 429 or 503 ? (1013, "Try again later") : (4403, "Forbidden");
                 _over.CancelAfter(Timeout.Infinite);
                 _running.Add(EndWithAdmissionAsync(_admission.Until));
                 await SendAsync("connection_ack").ConfigureAwait(false);
@@ -112,8 +116,15 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
                 return null;
             case ("subscribe", not null) when _admission is null:
                 return (4401, "Unauthorized");
+            case ("subscribe", { } id) when _operations.ContainsKey(id):
+                return (4409, "The id is in use");
+            case ("subscribe", { } id) when _operations.Count >= MostOperations:
+                string excess = $"This socket has its limit of {MostOperations} operations. End one, or open another.";
+                await SendErrorAsync(id, Outcome.Refused(Verdict.Invalid, ErrorCodes.LimitExceeded, excess))
+                    .ConfigureAwait(false);
+                return null;
             case ("subscribe", { } id):
-                return _operations.ContainsKey(id) ? (4409, "The id is in use") : _operations.Count >= MostOperations ? (1008, "Too many operations") : await StartAsync(id, message!["payload"]).ConfigureAwait(false);
+                return await StartAsync(id, message!["payload"]).ConfigureAwait(false);
             case ("complete", { } id):
                 await (_operations.TryRemove(id, out CancellationTokenSource? stop) ? stop.CancelAsync() : Task.CompletedTask).ConfigureAwait(false);
                 return null;
@@ -206,9 +217,12 @@ internal sealed class SocketTransport(WebSocket socket, Func<string?, Task<Admis
             }
 
             if (_operations.TryRemove(KeyValuePair.Create(id, stop)))
-                await (outcome.Verdict <= Verdict.Failed ? SendAsync("complete", id) : SendAsync("error", id, JsonNode.Parse(outcome.Json())!["errors"]!.ToJsonString())).ConfigureAwait(false);
+                await (outcome.Verdict <= Verdict.Failed ? SendAsync("complete", id) : SendErrorAsync(id, outcome)).ConfigureAwait(false);
         }
     }
+
+    private Task SendErrorAsync(string id, Outcome outcome) =>
+        SendAsync("error", id, JsonNode.Parse(outcome.Json())!["errors"]!.ToJsonString());
 
     private async Task SendAsync(string type, string? id = null, string? payload = null)
     {

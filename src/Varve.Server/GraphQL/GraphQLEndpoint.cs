@@ -40,15 +40,15 @@ internal sealed class GraphQLEndpoint(Gatekeeper gatekeeper, bool playground, Ad
         await HttpTransport.HandleAsync(context, admission).ConfigureAwait(false);
     }
 
-    private async Task<Admission?> TryAdmitAsync(HttpContext context, string? token)
+    private async Task<(Admission?, int)> TryAdmitAsync(HttpContext context, string? token)
     {
         try
         {
-            return await admit(context, token ?? Gatekeeper.TokenOf(context)).ConfigureAwait(false);
+            return (await admit(context, token ?? Gatekeeper.TokenOf(context)).ConfigureAwait(false), StatusCodes.Status200OK);
         }
-        catch (HttpRefusal)
+        catch (HttpRefusal refusal)
         {
-            return null;
+            return (null, refusal.Status);
         }
     }
 }
