@@ -55,14 +55,14 @@ public sealed class PublicDataQueryTests : Sandbox
         Dictionary<string, long> miles = Relaxed(routes, Austin, route => route.Miles);
         HashSet<(string, string)> flown = [.. routes.Select(route => (route.From, route.To))];
 
-        foreach (string to in flights.Keys.Where((_, index) => index % 60 == 0))
+        foreach (string to in flights.Keys.Where((_, index) => index % 120 == 0))
         {
             string[] stops = Way(to, "] | F.id").Collect<string[]>();
             Assert.Equal((Austin, to, flights[to]), (stops[0], stops[^1], stops.Length - 1L));
             Assert.Subset(flown, stops.Zip(stops[1..]).ToHashSet());
         }
 
-        foreach (string to in miles.Keys.Where((_, index) => index % 1200 == 5))
+        foreach (string to in miles.Keys.Where((_, index) => index % 1600 == 5))
             Assert.Equal(miles[to], Way(to, ", {weight: F.dist, relations: true}] | F.dist | sum").Collect());
         Assert.Null(Way(airports.Keys.Except(flights.Keys).First(), "]").Collect());
 

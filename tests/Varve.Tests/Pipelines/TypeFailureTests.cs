@@ -18,23 +18,27 @@ public sealed class TypeFailureTests : Kitchen
     [Fact]
     public void The_indexes_find_exactly_what_a_scan_does_and_fail_where_it_fails()
     {
+        Op sortedUids = Op.Parse("map[uid | to_text] | sort");
         int failed = 0, found = 0;
         Seeds.Run(8, (random, seed) =>
         {
             Database db = RandomGraph(random, withSeveral: seed % 2 == 0 ? ["x", "y"] : ["x"]);
             for (int i = 0; i < 150; i++)
             {
-                string type = RandomType(random, 3), owner = random.Pick(["ET.A", "ET.B", "RT.to"]);
+                object? type = Op.Parse($"all[{RandomType(random, 3)}]").Arguments[0];
+                AtomType owner = random.Pick<AtomType>([ET["A"], ET["B"], RT["to"]]);
                 Moment moment = random.OneIn(2) ? Moment.Now : Moment.Back(random.Next(30));
                 var context = new PipelineContext { Database = db, AsOf = moment };
-                Assert.Equal(Outcome($"all | filter[{type}]"), Outcome($"all[{type}]"));
-                Assert.Equal(Outcome($"all[{owner}] | filter[{type}]"), Outcome($"all[{owner} & {type}]"));
+                Assert.Equal(Outcome(Ops.All | Ops.Filter[type]), Outcome(Ops.All[type]));
+                Assert.Equal(
+                    Outcome(Ops.All[owner] | Ops.Filter[type]),
+                    Outcome(Ops.All[Composition.Joined(ValueTypes.Intersection, owner, type)]));
 
-                string Outcome(string steps)
+                string Outcome(Op steps)
                 {
                     try
                     {
-                        var uids = (ItemList)Op.Parse($"now | {steps} | map[uid | to_text] | sort").Collect(context)!;
+                        var uids = (ItemList)(Ops.Now | steps | sortedUids).Collect(context)!;
                         found += Math.Sign(uids.Count);
                         return $"{owner} {type}: {uids}";
                     }
