@@ -5,7 +5,7 @@ using Varve.Sync;
 
 namespace Varve.Cli.Commands;
 
-/// <summary>Waits for a link to catch up, showing how far it is. It goes on while the sync gets anywhere, and no longer.</summary>
+/// <summary>Waits for a link to catch up, and shows how far it is, for as long as it gets anywhere.</summary>
 internal sealed class OneSync(SyncLink link, int? retrySeconds, Terminal terminal)
 {
     // A peer that was never reached is likely a wrong address; one that went away is likely to come back.
@@ -84,7 +84,8 @@ internal sealed class OneSync(SyncLink link, int? retrySeconds, Terminal termina
         if (isDown && (attempt.Fruitless >= MostFruitlessConnections || hasTriedLong))
         {
             throw new CommandException(
-                $"{problem.Message} {attempt.Fruitless} connections in a row got no further. Nothing is lost; sync again over a better link.");
+                $"{problem.Message} {attempt.Fruitless} connections in a row got no further. "
+                + "Nothing is lost; sync again over a better link.");
         }
 
         if (isDown && _sinceConnected.Elapsed.TotalSeconds >= Patience)

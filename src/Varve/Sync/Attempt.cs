@@ -34,7 +34,8 @@ internal sealed record Attempt(SyncState State)
     /// <summary>Kept through an outage, so that a progress bar does not jump to its end.</summary>
     private long? BytesRemaining { get; init; }
 
-    private Standing? Standing => Connection?.Conversation is { IsGreeted: true } conversation ? conversation.Standing : null;
+    private Standing? Standing =>
+        Connection?.Conversation is { IsGreeted: true } conversation ? conversation.Standing : null;
 
     public Attempt EndedBy(SyncProblem? problem)
     {
@@ -54,7 +55,8 @@ internal sealed record Attempt(SyncState State)
     private int CountFruitless(Standing last)
     {
         // Bytes that went again, as to a peer that cannot resume, leave as much to go as before.
-        bool gotFurther = last.Sent.Bytes + last.Received.Bytes > 0 && last.Remaining.Bytes < (BytesRemaining ?? long.MaxValue);
+        bool gotFurther = last.Sent.Bytes + last.Received.Bytes > 0
+            && last.Remaining.Bytes < (BytesRemaining ?? long.MaxValue);
         return gotFurther || last.AnyAcknowledged || last.Received.Bundles > 0 ? 0 : Fruitless + 1;
     }
 

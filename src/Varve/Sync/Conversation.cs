@@ -12,7 +12,6 @@ internal sealed class Conversation
 {
     // Packs can hold far more than they weigh, so a batch is bounded by what comes out of them.
     private const int MostBytesToAFlush = 8 << 20;
-    private const int SlowestStoredBytesPerSecond = 100 << 10;
 
     private readonly Database _database;
     private readonly SyncRole _role;
@@ -24,7 +23,7 @@ internal sealed class Conversation
     private readonly Checkpoints _checkpoints = new();
     private readonly List<SyncProblem> _problems = [];
     private readonly BraidFilter? _filter;
-    private readonly Flow _sent = new(), _received = new();
+    private readonly Flow _sent = new();
     private readonly Reassembly _reassembly;
     private readonly Arrivals _arrivals;
     private readonly Watchdog _watchdog;
@@ -32,16 +31,13 @@ internal sealed class Conversation
     private Packer? _packer;
     private Guid _uid;
     private bool _hasPeersBacklog, _anyAcknowledged;
-    private volatile bool _isOutdated, _isReceiving, _isMidMessage;
-
-    // How much longer the bundles being stored may fairly take. Until then, the peer is told that all is well.
-    private TimeSpan _storingTimeLeft;
+    private volatile bool _isOutdated, _isReceiving;
 
     public Conversation(Database database, SyncRole role)
     {
         (_database, _role, _inbox) = (database, role, new Inbox(database));
         _reassembly = new Reassembly(database);
-        _arrivals = new Arrivals(_reassembly, _received, _gate);
+        _arrivals = new Arrivals(_reassembly);
         _watchdog = new Watchdog(role.StallTimeout);
         List<Begun> unfinished = role.Packs && !role.ReadOnly ? _reassembly.Unfinished() : [];
         _filter = role.Braid is null ? null : new BraidFilter(role.Braid);
@@ -83,9 +79,10 @@ internal sealed class Conversation
             {
                 bool caughtUp = _hasPeersBacklog && !_reassembly.IsMidBundle
                     && _outbox.HasSentThrough(Seen.Position) && _outbox.AllAcknowledged;
-                Traffic remaining = caughtUp ? default : _sent.Remaining + _received.Remaining;
+                (Traffic received, Traffic toReceive) = _arrivals.Counts;
+                Traffic remaining = caughtUp ? default : _sent.Remaining + toReceive;
                 long checkpoint = _hasPeersBacklog ? _checkpoints.Reached : 0;
-                return new Standing(caughtUp, checkpoint, _sent.Done, _received.Done, remaining, [.. _problems])
+                return new Standing(caughtUp, checkpoint, _sent.Done, received, remaining, [.. _problems])
                 {
                     AnyAcknowledged = _anyAcknowledged,
                 };
@@ -147,7 +144,7 @@ internal sealed class Conversation
     /// <summary>Hears that more of a long message has come in.</summary>
     public void PartArrived()
     {
-        _isMidMessage = true;
+        _arrivals.PartArrived();
         _watchdog.Progressed();
     }
 
@@ -174,18 +171,13 @@ internal sealed class Conversation
 
         lock (_gate)
         {
-            bool isAtWork = _isMidMessage || _storingTimeLeft > TimeSpan.Zero;
-            _isMidMessage = false;
-            _storingTimeLeft -= passed;
-            if (isAtWork)
-                GiveReceipt();
             if (_hasPeersBacklog && _outbox.AllAcknowledged)
                 _watchdog.AllConfirmed();
 
             bool probes = _watchdog.Tick(passed, _role.IsServer ? null : Awaited(), PeerIsVarve);
             if (probes)
                 _replies.Add(_checkpoints.Probe());
-            return probes || isAtWork;
+            return _arrivals.Tick(passed) || probes;
         }
     }
 
@@ -203,7 +195,7 @@ internal sealed class Conversation
         lock (_gate)
         {
             List<byte[]> bundles = IsGreeted ? TakeBundles(limits) : [];
-            List<byte[]> messages = [.. _replies.TakeAll(), .. bundles];
+            List<byte[]> messages = [.. TakeReplies(), .. bundles];
             if (!PeerTakesPacks)
                 _watchdog.SentBlind(bundles.Sum(bundle => (long)bundle.Length));
             if (_packer is { IsMidBundle: false })
@@ -217,7 +209,7 @@ internal sealed class Conversation
     public List<byte[]> Farewell(SyncProblem? problem)
     {
         lock (_gate)
-            return [.. _replies.TakeAll(), .. problem is { ReportedByPeer: false } ? [SyncCodec.Encode(new SyncMessage.Notice(problem))] : Array.Empty<byte[]>()];
+            return [.. TakeReplies(), .. problem is { ReportedByPeer: false } ? [SyncCodec.Encode(new SyncMessage.Notice(problem))] : Array.Empty<byte[]>()];
     }
 
     private string? Awaited()
@@ -228,10 +220,14 @@ internal sealed class Conversation
         return awaitsBundles ? "finished sending what it has" : null;
     }
 
-    private void GiveReceipt()
+    private List<byte[]> TakeReplies()
     {
-        if (PeerTakesPacks)
-            _replies.Receipt = new SyncMessage.Receipt(_received.Bytes);
+        List<byte[]> replies = _replies.TakeAll();
+
+        // It goes before the acks, so that the counts are complete by the time one ends a wait.
+        if (_arrivals.TakeReceipt() is { } receipt && PeerTakesPacks)
+            replies.Insert(0, SyncCodec.Encode(receipt));
+        return replies;
     }
 
     /// <summary>Adds the bundles that a message brings, and gives their size.</summary>
@@ -250,8 +246,6 @@ internal sealed class Conversation
             size += bundle.Bytes.Length;
         }
 
-        lock (_gate)
-            GiveReceipt();
         return size;
     }
 
@@ -264,16 +258,12 @@ internal sealed class Conversation
 
         // Noted first, or the sending thread could see them in the log and send them back.
         lock (_gate)
-        {
             bundles.ForEach(bundle => _outbox.PeerHas(bundle.Id));
-            _storingTimeLeft = TimeSpan.FromSeconds(bundles.Sum(bundle => (long)bundle.Bytes.Length) / SlowestStoredBytesPerSecond);
-        }
-
+        _arrivals.BeginStoring(bundles);
         (List<Bundle> stored, List<SyncProblem> refusals) = _inbox.Store(bundles, _uid);
         lock (_gate)
         {
-            _storingTimeLeft = TimeSpan.Zero;
-            _received.Bundles += stored.Count;
+            _arrivals.EndStoring(stored.Count);
             stored.ForEach(bundle => _replies.Acknowledge(bundle, separately: !PeerIsVarve));
             refusals.ForEach(Report);
         }
@@ -305,7 +295,7 @@ internal sealed class Conversation
                     _hasPeersBacklog = IsGreeted;
                     break;
                 case SyncMessage.Expect expect:
-                    _received.Expect(expect);
+                    _arrivals.Expect(expect);
                     break;
                 case SyncMessage.Receipt receipt:
                     _packer?.Confirm(receipt);

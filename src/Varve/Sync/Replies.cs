@@ -10,9 +10,6 @@ internal sealed class Replies
     private readonly Queue<SyncMessage> _inOrder = new();
     private readonly Dictionary<ChainId, SyncMessage.Ack> _latestAcks = [];
 
-    /// <summary>The receipt to send next, if one is due. A later one replaces it.</summary>
-    public SyncMessage.Receipt? Receipt { get; set; }
-
     public void Add(SyncMessage message) => _inOrder.Enqueue(message);
 
     /// <param name="bundle">What was stored.</param>
@@ -29,11 +26,6 @@ internal sealed class Replies
     public List<byte[]> TakeAll()
     {
         List<byte[]> messages = [.. _inOrder.Concat(_latestAcks.Values).Select(SyncCodec.Encode)];
-
-        // It goes first, so that the counts are complete by the time an ack ends a wait.
-        if (Receipt is not null)
-            messages.Insert(0, SyncCodec.Encode(Receipt));
-        Receipt = null;
         _inOrder.Clear();
         _latestAcks.Clear();
         return messages;

@@ -16,5 +16,6 @@ internal sealed record Standing(
 /// <summary>A number of bundles, and of their bytes before any compression.</summary>
 internal readonly record struct Traffic(long Bundles, long Bytes)
 {
-    public static Traffic operator +(Traffic left, Traffic right) => new(left.Bundles + right.Bundles, left.Bytes + right.Bytes);
+    public static Traffic operator +(Traffic left, Traffic right) =>
+        new(left.Bundles + right.Bundles, left.Bytes + right.Bytes);
 }

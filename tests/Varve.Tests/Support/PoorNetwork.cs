@@ -58,7 +58,8 @@ internal sealed class PoorNetwork : IDisposable
         byte[] buffer = new byte[_bytesPerSecond == 0 ? 1 << 16 : _bytesPerSecond / 10];
         for (int left = _cutAfter; left > 0;)
         {
-            int size = await from.GetStream().ReadAsync(buffer.AsMemory(0, Math.Min(buffer.Length, left)), closing).ConfigureAwait(false);
+            Memory<byte> room = buffer.AsMemory(0, Math.Min(buffer.Length, left));
+            int size = await from.GetStream().ReadAsync(room, closing).ConfigureAwait(false);
             if (size == 0)
                 return;
             Interlocked.Add(ref _carried, size);

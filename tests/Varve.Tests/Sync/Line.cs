@@ -58,7 +58,7 @@ internal sealed class Line(Database client, Database server, SyncRole? serverRol
         Array.ForEach(Sides, side => side.Tick(TimeSpan.FromSeconds(1)));
     }
 
-    /// <summary>Runs until it has caught up or has carried some number of bytes, and is then cut. Says whether it caught up.</summary>
+    /// <summary>Is cut once it has carried some number of bytes. Says whether it caught up first.</summary>
     public bool RunUntilCut(int bytes)
     {
         for (int rounds = 0; !IsCaughtUp && Carried < bytes; rounds++)

@@ -134,7 +134,8 @@ public sealed class PoorLinkTests : Sandbox
         (Database client, Database server) = Pair();
         client.Root["note"] = 1;
         var role = new SyncRole(IsServer: true) { Packs = packs };
-        (int seconds, SyncProblem problem) = RunToProblem(new Line(client, server, role) { Delivers = message => message is not SyncMessage.Ack });
+        var line = new Line(client, server, role) { Delivers = message => message is not SyncMessage.Ack };
+        (int seconds, SyncProblem problem) = RunToProblem(line);
 
         Assert.Equal((SyncProblemKind.Stalled, true), (problem.Kind, server.Root.ContainsKey("note")));
         Assert.Contains("30 seconds: the peer has not acknowledged", problem.Message);
@@ -203,7 +204,8 @@ public sealed class PoorLinkTests : Sandbox
 
         (Database client, Database server) = Pair();
         Conversation viewed = Line.Sync(client, server, new SyncRole(IsServer: true) { ReadOnly = true }).Sides[1];
-        Assert.Equal(SyncProblemKind.ReadOnly, Assert.Throws<SyncException>(() => viewed.Receive([Piece(hash, bytes, 0, 10)])).Problem.Kind);
+        SyncException refusal = Assert.Throws<SyncException>(() => viewed.Receive([Piece(hash, bytes, 0, 10)]));
+        Assert.Equal(SyncProblemKind.ReadOnly, refusal.Problem.Kind);
     }
 
     private static (int Seconds, SyncProblem Problem) RunToProblem(Line line)
@@ -217,7 +219,8 @@ public sealed class PoorLinkTests : Sandbox
         return (seconds, ended.Problem);
     }
 
-    private static List<UnfinishedBundle> Unfinished(Database db) => db.Reads.Read(null, (reader, _) => UnfinishedBundles.All(reader));
+    private static List<UnfinishedBundle> Unfinished(Database db) =>
+        db.Reads.Read(null, (reader, _) => UnfinishedBundles.All(reader));
 
     private static long MetaBytes(Reader reader)
     {

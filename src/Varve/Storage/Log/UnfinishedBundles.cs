@@ -39,7 +39,8 @@ internal static class UnfinishedBundles
             var row = new RowParser(heads.Value);
             var id = new BundleId(Timestamp: row.Number(), Medallion: row.Number(), ChainStart: row.Number());
             byte[] hash = heads.Key[HeadPrefix.Length..].ToArray();
-            all.Add(new UnfinishedBundle(hash, id, Length: (int)row.Number(), Held: (int)row.Number(), SavedAt: row.Number()));
+            all.Add(new UnfinishedBundle(
+                hash, id, Length: (int)row.Number(), Held: (int)row.Number(), SavedAt: row.Number()));
         }
 
         return all;

@@ -2,9 +2,33 @@ using Varve.Bundles;
 
 namespace Varve.Sync;
 
-/// <summary>Turns what a peer sends, whether whole, packed or in pieces, into bundles, and counts the bytes.</summary>
-internal sealed class Arrivals(Reassembly reassembly, Flow flow, Lock gate)
+/// <summary>Makes bundles of what a peer sends, whether whole, packed or in pieces, and gives receipts for it.</summary>
+internal sealed class Arrivals(Reassembly reassembly)
 {
+    private const int SlowestStoredBytesPerSecond = 100 << 10;
+
+    private readonly Lock _gate = new();
+    private readonly Flow _flow = new();
+    private bool _owesReceipt, _isMidMessage;
+
+    // How much longer the bundles being stored may fairly take. Until then, the peer is told that all is well.
+    private TimeSpan _storingTimeLeft;
+
+    public (Traffic Done, Traffic Remaining) Counts
+    {
+        get
+        {
+            lock (_gate)
+                return (_flow.Done, _flow.Remaining);
+        }
+    }
+
+    public void Expect(SyncMessage.Expect catchUp)
+    {
+        lock (_gate)
+            _flow.Expect(catchUp);
+    }
+
     /// <summary>The bundles that a message brings or completes.</summary>
     public IEnumerable<Bundle> In(SyncMessage message)
     {
@@ -15,12 +39,56 @@ internal sealed class Arrivals(Reassembly reassembly, Flow flow, Lock gate)
         }
     }
 
+    public void PartArrived()
+    {
+        lock (_gate)
+            _isMidMessage = true;
+    }
+
+    public void BeginStoring(List<Bundle> bundles)
+    {
+        long bytes = bundles.Sum(bundle => (long)bundle.Bytes.Length);
+        lock (_gate)
+            _storingTimeLeft = TimeSpan.FromSeconds(bytes / SlowestStoredBytesPerSecond);
+    }
+
+    public void EndStoring(int stored)
+    {
+        lock (_gate)
+        {
+            _storingTimeLeft = TimeSpan.Zero;
+            _flow.Bundles += stored;
+        }
+    }
+
+    /// <summary>Lets time pass, and says whether a receipt is owed.</summary>
+    public bool Tick(TimeSpan passed)
+    {
+        lock (_gate)
+        {
+            _owesReceipt |= _isMidMessage || _storingTimeLeft > TimeSpan.Zero;
+            _isMidMessage = false;
+            _storingTimeLeft -= passed;
+            return _owesReceipt;
+        }
+    }
+
+    public SyncMessage.Receipt? TakeReceipt()
+    {
+        lock (_gate)
+        {
+            SyncMessage.Receipt? receipt = _owesReceipt ? new SyncMessage.Receipt(_flow.Bytes) : null;
+            _owesReceipt = false;
+            return receipt;
+        }
+    }
+
     private Bundle Add(SyncMessage.Data whole)
     {
-        lock (gate)
+        lock (_gate)
         {
-            flow.Begin(whole.Bundle.Bytes.Length);
-            flow.Bytes += whole.Bundle.Bytes.Length;
+            _flow.Begin(whole.Bundle.Bytes.Length);
+            Count(whole.Bundle.Bytes.Length);
         }
 
         return whole.Bundle;
@@ -30,13 +98,19 @@ internal sealed class Arrivals(Reassembly reassembly, Flow flow, Lock gate)
     {
         bool begins = !reassembly.IsMidBundle;
         Bundle? finished = reassembly.Add(piece);
-        lock (gate)
+        lock (_gate)
         {
             if (begins)
-                flow.Begin(piece.Length, carried: piece.Offset);
-            flow.Bytes += piece.Bytes.Length;
+                _flow.Begin(piece.Length, carried: piece.Offset);
+            Count(piece.Bytes.Length);
         }
 
         return finished;
+    }
+
+    private void Count(int bytes)
+    {
+        _flow.Bytes += bytes;
+        _owesReceipt = true;
     }
 }

@@ -15,10 +15,12 @@ internal static class PackCodec
     /// <summary>The most that one pack may expand to.</summary>
     public const int MostUnpackedBytes = 2 << 20;
 
-    private const uint Hash = (4 << 3) | Sized, Length = (5 << 3) | Varint, Offset = (6 << 3) | Varint, Bytes = (7 << 3) | Sized;
+    private const uint Hash = (4 << 3) | Sized, Length = (5 << 3) | Varint;
+    private const uint Offset = (6 << 3) | Varint, Bytes = (7 << 3) | Sized;
     private const int Level = 3;
 
-    public static void WritePiece(ProtoWriter writer, BundleId id, byte[] hash, ReadOnlySpan<byte> bundle, int offset, int size)
+    public static void WritePiece(
+        ProtoWriter writer, BundleId id, byte[] hash, ReadOnlySpan<byte> bundle, int offset, int size)
     {
         int start = writer.Begin(PieceTag);
         SyncCodec.WriteId(writer, id);
@@ -87,7 +89,7 @@ internal static class PackCodec
             {
                 throw new SyncException(
                     SyncProblemKind.TooLarge,
-                    FormattableString.Invariant($"A compressed message would expand past the limit of {MostUnpackedBytes:N0} bytes."));
+                    FormattableString.Invariant($"A compressed message would expand past {MostUnpackedBytes:N0} bytes."));
             }
 
             using var decompressor = new Decompressor();

@@ -99,7 +99,8 @@ internal sealed class Packer(Outbox outbox, SyncMessage.Hello peer, Flow flow)
             return null;
 
         // A lone field is a message as it stands.
-        return fields == 1 && contents.Length < NotWorthPacking ? contents.Written.ToArray() : PackCodec.Pack(contents.Written);
+        bool goesAlone = fields == 1 && contents.Length < NotWorthPacking;
+        return goesAlone ? contents.Written.ToArray() : PackCodec.Pack(contents.Written);
     }
 
     private Sending Begin(LogPosition position, ReadOnlySpan<byte> bundle)

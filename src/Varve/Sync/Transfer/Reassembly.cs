@@ -109,8 +109,8 @@ internal sealed class Reassembly(Database database)
             : new SyncException(SyncProblemKind.Malformed, "The pieces of a bundle do not match its hash.");
     }
 
-    private List<UnfinishedBundle> Kept(long now, bool stale) => database.Reads.Read(
-        null, (reader, _) => UnfinishedBundles.All(reader).FindAll(bundle => UnfinishedBundles.IsStale(reader, bundle, now) == stale));
+    private List<UnfinishedBundle> Kept(long now, bool stale) => database.Reads.Read(null, (reader, _) =>
+        UnfinishedBundles.All(reader).FindAll(bundle => UnfinishedBundles.IsStale(reader, bundle, now) == stale));
 
     private void Write(Action<Reader> change)
     {

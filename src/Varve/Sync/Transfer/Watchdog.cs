@@ -78,7 +78,7 @@ internal sealed class Watchdog(TimeSpan timeout)
             if (seemsGone && (_stuckFor >= limit || _silentFor >= probeAfter + limit))
                 throw Silence(_silentFor);
             if (_stuckFor >= limit)
-                throw new SyncException(SyncProblemKind.Stalled, $"The sync made no progress for {Seconds(limit)}: the peer has not {awaited}.");
+                throw Stall(limit, awaited);
             if (!peerAnswers || _hasProbed || _silentFor < probeAfter)
                 return false;
 
@@ -91,8 +91,11 @@ internal sealed class Watchdog(TimeSpan timeout)
         new(SyncProblemKind.Unreachable, $"The peer sent no greeting in {Seconds(waited)}.");
 
     public static SyncException Silence(TimeSpan waited) =>
-        new(SyncProblemKind.Unreachable, $"The sync made no progress: nothing has come from the peer for {Seconds(waited)}.");
+        new(SyncProblemKind.Unreachable, $"The sync made no progress: the peer has been silent for {Seconds(waited)}.");
 
-    private static string Seconds(TimeSpan span) =>
-        string.Create(CultureInfo.InvariantCulture, $"{span.TotalSeconds:0.#} second{(span == TimeSpan.FromSeconds(1) ? "" : "s")}");
+    private static SyncException Stall(TimeSpan waited, string? awaited) =>
+        new(SyncProblemKind.Stalled, $"The sync made no progress for {Seconds(waited)}: the peer has not {awaited}.");
+
+    private static string Seconds(TimeSpan span) => string.Create(
+        CultureInfo.InvariantCulture, $"{span.TotalSeconds:0.#} second{(span == TimeSpan.FromSeconds(1) ? "" : "s")}");
 }
