@@ -1,5 +1,4 @@
-using System.Net.Http.Headers;
-using System.Net.WebSockets;
+using System.Security.Authentication;
 using Varve.Sync;
 
 namespace Varve;
@@ -12,7 +11,7 @@ public sealed class HubClient : IDisposable
 {
     private readonly Uri _url;
     private readonly SyncOptions _options;
-    private readonly HttpClient _http;
+    private readonly HubTransport _http;
 
     /// <summary>A client of the hub at an address, as the user who has a token.</summary>
     public HubClient(Uri url, string token)
@@ -25,13 +24,7 @@ public sealed class HubClient : IDisposable
     {
         _ = new Dialler(url, _options = options ?? throw new ArgumentNullException(nameof(options)));
         _url = new UriBuilder(url) { Scheme = url.Scheme is "wss" or "https" ? "https" : "http", Port = url.Port, Path = url.AbsolutePath.TrimEnd('/') + "/", Query = "", Fragment = "" }.Uri;
-
-        // Requests trust and go through what the links do.
-        using var model = new ClientWebSocket();
-        options.ConfigureSocket?.Invoke(model.Options);
-        var handler = new SocketsHttpHandler { UseProxy = !url.IsLoopback, AllowAutoRedirect = false, SslOptions = { RemoteCertificateValidationCallback = model.Options.RemoteCertificateValidationCallback } };
-        _http = new HttpClient(handler) { Timeout = TimeSpan.FromSeconds(30), MaxResponseContentBufferSize = Limits.ValueBytes };
-        _http.DefaultRequestHeaders.Authorization = options.Token is { Length: > 0 } token && token.All(character => character is > ' ' and <= '~') ? new AuthenticationHeaderValue("Bearer", token) : null;
+        _http = new HubTransport(_url, options);
     }
 
     /// <summary>Where a database syncs, and where its explorer is. Its GraphQL API is at <c>graphql</c> below that.</summary>
@@ -139,16 +132,32 @@ public sealed class HubClient : IDisposable
     {
         try
         {
-            using var request = new HttpRequestMessage(method, url);
-            using HttpResponseMessage response = await _http.SendAsync(request, cancellation).ConfigureAwait(false);
+            using HttpResponseMessage response = await _http.SendAsync(method, url, cancellation).ConfigureAwait(false);
             if (!response.Headers.Contains(Dialler.HubHeader) || response.Content.Headers.ContentType?.MediaType != "application/json")
-                throw new HubException((int)response.StatusCode, $"{_url} answered HTTP {(int)response.StatusCode}, and not as a hub does. Check the address.");
+                throw new HubException((int)response.StatusCode, NotAHub(response));
             Value json = Value.ParseJson(await response.Content.ReadAsStringAsync(cancellation).ConfigureAwait(false));
             return response.IsSuccessStatusCode ? json : throw new HubException((int)response.StatusCode, (string)json["errors"][0]["message"]);
         }
         catch (Exception error) when (error is HttpRequestException or TaskCanceledException && !cancellation.IsCancellationRequested)
         {
-            throw new HubException(null, $"Cannot reach {_url}: {error.GetBaseException().Message.TrimEnd('.')}.", error);
+            string remedy = error.InnerException is AuthenticationException
+                ? " If a private authority signed its certificate, trust that with --ca or SyncOptions.ConfigureSocket."
+                : "";
+            throw new HubException(null, $"Cannot reach {_url}: {error.GetBaseException().Message.TrimEnd('.')}.{remedy}", error);
         }
+    }
+
+    private string NotAHub(HttpResponseMessage response)
+    {
+        int status = (int)response.StatusCode;
+        string cause = status switch
+        {
+            >= 300 and < 400 when response.Headers.Location is { } place =>
+                $"and points to {new Uri(_url, place).GetLeftPart(UriPartial.Path)}. A token is not sent on, so give the hub's own address.",
+            401 or 403 or 407 => "and not as a hub does. Check the address; a proxy may want credentials or a certificate.",
+            502 or 503 or 504 => "and not as a hub does. A proxy in front may be unable to reach the hub.",
+            _ => "and not as a hub does. Check the address.",
+        };
+        return $"{_url} answered HTTP {status}, {cause}";
     }
 }
