@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
+using NATS.Client.Core;
 using Varve.Bundles;
 using Varve.Storage;
 
@@ -8,10 +9,14 @@ namespace Varve.Server.Nats;
 /// <summary>A node's cache of one database. Nothing is stored in it, and so nothing acknowledged, before the stream has it; and it follows the stream.</summary>
 internal sealed partial class CachedReplica : HostedReplica
 {
-    private static readonly TimeSpan Stuck = TimeSpan.FromSeconds(3), Patience = TimeSpan.FromSeconds(20), Pause = TimeSpan.FromMilliseconds(500);
+    private const int MostFruitlessAttempts = 2;
+
+    private static readonly TimeSpan Stuck = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(500), LongestPause = TimeSpan.FromSeconds(4);
 
     private readonly BundleStream _stream;
     private readonly ChainPublisher _publisher;
+    private readonly TimeSpan _patience;
     private readonly ILogger _logger;
     private readonly Signal _advanced = new();
     private readonly CancellationTokenSource _closing = new();
@@ -19,37 +24,51 @@ internal sealed partial class CachedReplica : HostedReplica
     private volatile CancellationTokenSource? _attempt;
     private volatile Dictionary<BundleId, Bundle>? _arriving;
     private volatile StreamPlace _followed;
-    private volatile bool _isChecked;
+    private volatile bool _isFollowing;
     private long _movedAt;
 
-    public CachedReplica(Database database, BundleStream stream, ILogger logger)
+    // Attempts that have ended since it was last known to have all of the stream, or last took any of it.
+    private int _fruitless;
+
+    public CachedReplica(Database database, BundleStream stream, TimeSpan patience, ILogger logger)
         : base(database)
     {
-        (_stream, _publisher, _logger, _followed) = (stream, new ChainPublisher(stream, database), logger, database.Reads.Read(null, (reader, _) => Meta.Followed(reader)));
+        _stream = stream;
+        _publisher = new ChainPublisher(stream, database);
+        _patience = patience;
+        _logger = logger;
+        _followed = database.Reads.Read(null, (reader, _) => Meta.Followed(reader));
+        Stall = new Stall(database.Uid, logger);
+        stream.Received += Moved;
+
+        // Before it follows, that is the check at work. Later it is some client's writing, and says nothing of following.
+        stream.Published += () =>
+        {
+            if (!_isFollowing)
+                Moved();
+        };
         database.Reads.Store.BeforeStoring = Publish;
         _following = Task.Run(FollowAsync);
     }
 
+    public event Action? Closed;
+
+    public Stall Stall { get; }
+
+    public override CancellationToken Serving => Stall.Serving;
+
     public override async Task CatchUpAsync(CancellationToken cancellation)
     {
-        (ulong reached, ulong end, long heardAt) = (_followed.Sequence, await _stream.EndAsync(cancellation).ConfigureAwait(false), Stopwatch.GetTimestamp());
-        if (end < reached && _isChecked)
+        await ReachAsync(0, cancellation).ConfigureAwait(false);
+        ulong reached = _followed.Sequence;
+        ulong end = await _stream.EndAsync(cancellation).ConfigureAwait(false);
+        if (end < reached && _isFollowing)
         {
-            _isChecked = false;
+            _isFollowing = false;
             _ = _attempt?.CancelAsync();
         }
 
-        for (Task next = _advanced.Next; !_isChecked || _followed.Sequence < end; next = _advanced.Next)
-        {
-            await next.WaitAsync(Stuck, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            cancellation.ThrowIfCancellationRequested();
-            if (next.IsCompleted || _arriving is not null)
-                heardAt = Stopwatch.GetTimestamp();
-            else if (Stopwatch.GetElapsedTime(heardAt) > Patience)
-                throw new HubException(503, "This node cannot read the database from its cluster now. Try again later.");
-            else if (_isChecked && Stopwatch.GetElapsedTime(Volatile.Read(ref _movedAt)) > 2 * Stuck)
-                _ = _attempt?.CancelAsync();
-        }
+        await ReachAsync(end, cancellation).ConfigureAwait(false);
     }
 
     public override async ValueTask DisposeAsync()
@@ -58,6 +77,8 @@ internal sealed partial class CachedReplica : HostedReplica
         await (_attempt?.CancelAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         await _following.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _closing.Dispose();
+        Closed?.Invoke();
+        Stall.Dispose();
         try
         {
             Database.Writes.SetMeta(rows => Meta.SetFollowed(rows, _followed));
@@ -93,31 +114,74 @@ internal sealed partial class CachedReplica : HostedReplica
         }
     }
 
+    /// <summary>Waits to have a message, for as long as something moves.</summary>
+    private async Task ReachAsync(ulong sequence, CancellationToken cancellation)
+    {
+        long heardAt = Stopwatch.GetTimestamp();
+        for (Task next = _advanced.Next; ; next = _advanced.Next)
+        {
+            Stall.RefuseIfOn();
+            if (_isFollowing && _followed.Sequence >= sequence)
+                return;
+
+            await next.WaitAsync(Stuck, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            cancellation.ThrowIfCancellationRequested();
+            if (next.IsCompleted || _arriving is not null)
+                heardAt = Stopwatch.GetTimestamp();
+            else if (Stopwatch.GetElapsedTime(heardAt) > _patience)
+                throw new HubException(503, "This node cannot read the database from its cluster now. Try again later.");
+            else if (_isFollowing && Stopwatch.GetElapsedTime(Volatile.Read(ref _movedAt)) > 2 * Stuck)
+                _ = _attempt?.CancelAsync();
+        }
+    }
+
     private async Task FollowAsync()
     {
-        for (bool isFirst = true; ; isFirst = false)
+        TimeSpan pause = ShortestPause;
+        while (true)
         {
             var attempt = new CancellationTokenSource();
-            (_attempt, _isChecked) = (attempt, false);
+            _attempt = attempt;
             _closing.Token.ThrowIfCancellationRequested();
-            try
+            Exception? failure = await TryToFollowAsync(attempt.Token).ConfigureAwait(false);
+            _isFollowing = false;
+            _closing.Token.ThrowIfCancellationRequested();
+            if (++_fruitless > MostFruitlessAttempts)
+                failure ??= new HubException(503, "JetStream has messages of it, and does not deliver them.");
+            if (failure is not null)
             {
-                if (!isFirst)
-                    await _stream.EnsureAsync().ConfigureAwait(false);
-                await CheckAsync().ConfigureAwait(false);
-                await _stream.FollowAsync(_followed.Sequence, Take, attempt.Token).ConfigureAwait(false);
-            }
-            catch (Exception error) when (error is not OperationCanceledException)
-            {
-                Interrupted(_logger, Database.Uid, error);
-            }
-            catch (OperationCanceledException)
-            {
-                // It was stuck or disconnected, or is closing.
+                Stall.Begin(failure);
+                _advanced.Raise();
             }
 
-            await Task.Delay(Pause, _closing.Token).ConfigureAwait(false);
+            pause = Stall.IsOn ? TimeSpan.FromTicks(Math.Min(2 * pause.Ticks, LongestPause.Ticks)) : ShortestPause;
+            await Task.Delay(pause, _closing.Token).ConfigureAwait(false);
         }
+    }
+
+    /// <summary>Follows until something ends that. Gives what did, unless it is only that another consumer is needed.</summary>
+    private async Task<Exception?> TryToFollowAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            await _stream.EnsureAsync(cancellation).ConfigureAwait(false);
+            await CheckAsync().ConfigureAwait(false);
+            await _stream.FollowAsync(_followed.Sequence, Started, Take, cancellation).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException)
+        {
+            // It was stuck or disconnected, or is closing.
+        }
+        catch (NatsException lost)
+        {
+            Interrupted(_logger, Database.Uid, lost);
+        }
+        catch (Exception failure)
+        {
+            return failure;
+        }
+
+        return null;
     }
 
     /// <summary>Whenever this node was not watching, the cluster may have lost its last messages, and given their sequences to others.</summary>
@@ -127,7 +191,25 @@ internal sealed partial class CachedReplica : HostedReplica
             _followed = new StreamPlace(0, 0);
         if (await _publisher.PublishMissingAsync().ConfigureAwait(false))
             Restoring(_logger, Database.Uid);
-        (_movedAt, _isChecked) = (Stopwatch.GetTimestamp(), true);
+    }
+
+    private void Started(ulong waiting)
+    {
+        _isFollowing = true;
+        if (waiting == 0)
+            KeptUp();
+        Moved();
+    }
+
+    private void KeptUp()
+    {
+        _fruitless = 0;
+        Stall.End();
+    }
+
+    private void Moved()
+    {
+        Volatile.Write(ref _movedAt, Stopwatch.GetTimestamp());
         _advanced.Raise();
     }
 
@@ -149,7 +231,7 @@ internal sealed partial class CachedReplica : HostedReplica
         }
 
         _followed = runs[^1].Place;
-        Volatile.Write(ref _movedAt, Stopwatch.GetTimestamp());
-        _advanced.Raise();
+        KeptUp();
+        Moved();
     }
 }

@@ -25,6 +25,12 @@ public sealed record ClusterOptions(string Url)
     /// <summary>How long a node goes on serving after it last knew that its accounts were current. The default is 15 seconds.</summary>
     public TimeSpan Lease { get; init; } = TimeSpan.FromSeconds(15);
 
+    /// <summary>How long work may go without progress, which covers the election of a leader.</summary>
+    internal TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(20);
+
+    /// <summary>How long an unnamed upload must be still before it is purged. It is well above any node's patience.</summary>
+    internal TimeSpan AbandonedAfter { get; init; } = TimeSpan.FromMinutes(1);
+
     /// <summary>The servers, without any password or token.</summary>
     public override string ToString() => string.Join(',', Url.Split(',').Select(server => server[(server.LastIndexOf('@') + 1)..].Trim()));
 }

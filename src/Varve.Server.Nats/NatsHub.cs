@@ -9,9 +9,10 @@ public static class NatsHub
     /// <exception cref="HubException">The cluster cannot be reached, or refuses.</exception>
     public static async Task<HubServer> OpenAsync(string folder, ClusterOptions cluster, HubServerOptions? options = null, CancellationToken cancellation = default)
     {
-        if (File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile)) && !File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile)))
+        var place = new HubFolder(folder);
+        if ((File.Exists(place.Accounts) || place.DatabaseFiles.Any()) && !place.HasMoved)
             throw new VarveException($"'{folder}' holds a hub of its own, which the cluster would not serve. Move that into the cluster with 'varve hub move', or choose another folder.");
-        return await ConnectAsync(folder, cluster, options, cancellation).ConfigureAwait(false);
+        return await ConnectAsync(place, cluster, options, cancellation).ConfigureAwait(false);
     }
 
     /// <summary>
@@ -20,30 +21,37 @@ public static class NatsHub
     /// </summary>
     public static async Task<int> MoveAsync(string folder, ClusterOptions cluster, CancellationToken cancellation = default)
     {
-        if (!File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile)) || File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile)))
+        var place = new HubFolder(folder);
+        if (!place.HoldsHub || place.HasMoved)
             throw new VarveException($"There is no hub in '{folder}', or it has already moved.");
         HubServer from = await HubServer.OpenAsync(folder, null, cancellation).ConfigureAwait(false);
         await using (from.ConfigureAwait(false))
         {
             from.Claim();
-            HubServer to = await ConnectAsync(folder, cluster, null, cancellation).ConfigureAwait(false);
+            DatabaseFiles files = ((EmbeddedBackend)from.Backend).Files;
+            if (from.Registry.Databases.Select(files.Problem).FirstOrDefault(found => found is not null) is { } problem)
+                throw new HubException(409, $"Nothing was moved. {problem}");
+            HubServer to = await ConnectAsync(place, cluster, null, cancellation).ConfigureAwait(false);
             await using (to.ConfigureAwait(false))
             {
                 int moved = await CopyAsync(from, to, cancellation).ConfigureAwait(false);
-                await File.WriteAllTextAsync(Path.Combine(folder, EmbeddedBackend.MovedFile), $"{cluster}\n", cancellation).ConfigureAwait(false);
+                await File.WriteAllTextAsync(place.MovedMark, $"{cluster}\n", cancellation).ConfigureAwait(false);
                 return moved;
             }
         }
     }
 
-    private static async Task<HubServer> ConnectAsync(string folder, ClusterOptions cluster, HubServerOptions? options, CancellationToken cancellation) =>
+    private static async Task<HubServer> ConnectAsync(HubFolder folder, ClusterOptions cluster, HubServerOptions? options, CancellationToken cancellation) =>
         await HubServer.StartAsync(new NatsBackend(folder, options ?? new HubServerOptions(), await Cluster.ConnectAsync(cluster, cancellation).ConfigureAwait(false)), cancellation).ConfigureAwait(false);
+
+    private static bool IsAccount(string key) =>
+        !key.StartsWith("db/", StringComparison.Ordinal) && !key.StartsWith(DatabaseFiles.KeyPrefix, StringComparison.Ordinal);
 
     private static async Task<int> CopyAsync(HubServer from, HubServer to, CancellationToken cancellation)
     {
         // Two people with one name must not become one.
         ImmutableDictionary<string, StoredRecord> there = to.Registry.Stored.ToImmutableDictionary(record => record.Key);
-        List<StoredRecord> accounts = [.. from.Registry.Stored.Where(record => !record.Key.StartsWith("db/", StringComparison.Ordinal))];
+        List<StoredRecord> accounts = [.. from.Registry.Stored.Where(record => IsAccount(record.Key))];
         if (accounts.Find(record => there.GetValueOrDefault(record.Key, record).Json != record.Json) is { } clash)
             throw new HubException(409, $"The cluster already has a different '{clash.Key}', so nothing was moved. Move a hub into a cluster before that is used.");
         foreach (StoredRecord record in accounts.Where(record => !there.ContainsKey(record.Key)))

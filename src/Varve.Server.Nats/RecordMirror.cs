@@ -1,6 +1,9 @@
 using System.Diagnostics;
+using System.Text;
 using System.Text.RegularExpressions;
 using NATS.Client.Core;
+using NATS.Client.JetStream;
+using NATS.Client.JetStream.Models;
 using NATS.Client.KeyValueStore;
 using Varve.Storage;
 
@@ -12,53 +15,67 @@ namespace Varve.Server.Nats;
 /// </summary>
 internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket, Action<StoredRecord> heard)
 {
-    public const string Bucket = "varve";
+    public const string Bucket = "varve", StreamName = $"KV_{Bucket}";
 
     /// <summary>How many versions of a record the bucket keeps. With one, a change that is overwritten at once could vanish from before a beat, unheard.</summary>
     public const int Versions = 64;
 
-    private const string Beat = "beat";
-
-    private static readonly TimeSpan Stuck = TimeSpan.FromSeconds(2);
+    private const string Beat = "beat", SubjectPrefix = $"$KV.{Bucket}.";
 
     private readonly Signal _advanced = new();
     private readonly Lock _gate = new();
     private readonly Dictionary<string, StoredRecord> _told = [];
     private Watch? _watch;
+    private Task _watching = Task.CompletedTask;
     private long _currentAt;
+    private bool _isClosed;
 
     public bool IsCurrent => Volatile.Read(ref _currentAt) is not 0 and var at && Stopwatch.GetElapsedTime(at) < cluster.Options.Lease;
 
     /// <summary>Completes once every change made before now has been heard.</summary>
-    public Task RefreshAsync(CancellationToken cancellation = default) => cluster.PatientlyAsync(
-        async patience =>
+    public Task RefreshAsync(CancellationToken cancellation = default)
+    {
+        ulong furthest = 0;
+        return cluster.SteadilyAsync(AttemptAsync, cancellation);
+
+        async Task<long> AttemptAsync(Action progressed, CancellationToken patience)
         {
             (long start, Watch watch) = (Stopwatch.GetTimestamp(), Watching());
 
             // A new watch begins with each record's last version, which may lie after a beat that was written as it began.
             if (watch.Revision == 0)
-                await BeatAsync(watch, patience).ConfigureAwait(false);
-            await BeatAsync(watch, patience).ConfigureAwait(false);
+                await BeatAsync(watch, Reached, patience).ConfigureAwait(false);
+            await BeatAsync(watch, Reached, patience).ConfigureAwait(false);
             lock (_gate)
             {
                 if (watch.IsOver)
-                    throw new TimeoutException("The watch of the accounts must start again.");
+                    throw watch.Refusal ?? (Exception)new TimeoutException("The watch of the accounts must start again.");
                 watch.Unseen.ToList().ForEach(key => Tell(watch, new StoredRecord(key, null)));
                 return _currentAt = Math.Max(_currentAt, start);
             }
-        },
-        cancellation);
+
+            // Reading the same records again, in a new watch, is no progress.
+            void Reached(ulong revision)
+            {
+                if (revision > furthest)
+                    progressed();
+                furthest = Math.Max(furthest, revision);
+            }
+        }
+    }
 
     /// <summary>A removed record is an empty value, so that removing is as conditional as any other change.</summary>
     public Task<bool> TryReplaceAsync(StoredRecord old, string? json)
     {
         (string key, int attempts) = (Escaped().Replace(old.Key, odd => $"={(int)odd.Value[0]:x2}").Replace('/', '.'), 0);
-        return cluster.PatientlyAsync(async patience =>
+        return cluster.SteadilyAsync(async (_, patience) =>
         {
             try
             {
                 attempts++;
-                await bucket.UpdateAsync(key, json ?? "", old.Revision, cancellationToken: patience).ConfigureAwait(false);
+                await cluster.PromptlyAsync(
+                    prompt => bucket.UpdateAsync(key, json ?? "", old.Revision, cancellationToken: prompt).AsTask(),
+                    patience).ConfigureAwait(false);
                 return true;
             }
             catch (NatsKVWrongLastRevisionException)
@@ -71,6 +88,17 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
         });
     }
 
+    /// <summary>Ends the watch for good, and deletes its consumer.</summary>
+    public Task CloseAsync()
+    {
+        lock (_gate)
+        {
+            _isClosed = true;
+            _watch?.End();
+            return _watching;
+        }
+    }
+
     [GeneratedRegex("[^a-z0-9_/-]")]
     private static partial Regex Escaped();
 
@@ -78,17 +106,21 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
     private static partial Regex Escape();
 
     /// <summary>Writes a beat and waits to hear it, or ends the watch.</summary>
-    private async Task BeatAsync(Watch watch, CancellationToken patience)
+    private async Task BeatAsync(Watch watch, Action<ulong> reached, CancellationToken patience)
     {
-        (ulong before, ulong beat) = (watch.Revision, await bucket.PutAsync(Beat, "", cancellationToken: patience).ConfigureAwait(false));
+        ulong before = watch.Revision;
+        ulong beat = await cluster.PromptlyAsync(
+            prompt => bucket.PutAsync(Beat, "", cancellationToken: prompt).AsTask(), patience).ConfigureAwait(false);
         if (beat <= before)
             watch.End();
         for (Task next = _advanced.Next; watch.Revision < beat && !watch.IsOver; next = _advanced.Next)
         {
-            await next.WaitAsync(Stuck, patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            bool isMoving = await cluster.ArrivesAsync(next, patience).ConfigureAwait(false);
             patience.ThrowIfCancellationRequested();
-            if (!next.IsCompleted)
+            if (!isMoving)
                 watch.End();
+            else
+                reached(watch.Revision);
         }
     }
 
@@ -96,31 +128,33 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
     {
         lock (_gate)
         {
+            if (_isClosed)
+                throw new HubException(503, "This node is stopping.");
             if (_watch is { IsOver: false })
                 return _watch;
             Watch watch = _watch = new Watch(CancellationTokenSource.CreateLinkedTokenSource(cluster.Closing, cluster.Disconnection), [.. _told.Keys]);
-            _ = Task.Run(() => WatchAsync(watch));
+            _watching = Task.WhenAll(_watching, Task.Run(() => WatchAsync(watch)));
             return watch;
         }
     }
 
     private async Task WatchAsync(Watch watch)
     {
+        var consumer = new StreamConsumer(cluster, StreamName);
         try
         {
-            await foreach (NatsKVEntry<string> entry in bucket.WatchAsync<string>(cancellationToken: watch.Over).ConfigureAwait(false))
+            var what = new ConsumerConfig
             {
-                lock (_gate)
-                {
-                    if (watch.IsOver)
-                        return;
-                    if (entry.Key != Beat)
-                        Tell(watch, new StoredRecord(Escape().Replace(entry.Key.Replace('.', '/'), code => $"{(char)Convert.ToInt32(code.Groups[1].Value, 16)}"), entry.Value is "" ? null : entry.Value, entry.Revision));
-                    watch.Revision = entry.Revision;
-                }
-
-                _advanced.Raise();
-            }
+                FilterSubject = SubjectPrefix + ">",
+                DeliverPolicy = ConsumerConfigDeliverPolicy.LastPerSubject,
+            };
+            await consumer.StartAsync(what, watch.Over).ConfigureAwait(false);
+            await foreach (INatsJSMsg<byte[]> entry in consumer.ReadAsync(new() { MaxMsgs = 1000 }, watch.Over).ConfigureAwait(false))
+                Hear(watch, entry);
+        }
+        catch (HubException refusal)
+        {
+            watch.Refusal = refusal;
         }
         catch (Exception error) when (error is NatsException or OperationCanceledException)
         {
@@ -130,7 +164,25 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
         {
             watch.End();
             _advanced.Raise();
+            await consumer.DisposeAsync().ConfigureAwait(false);
         }
+    }
+
+    private void Hear(Watch watch, INatsJSMsg<byte[]> entry)
+    {
+        string stored = entry.Subject[SubjectPrefix.Length..].Replace('.', '/');
+        string key = Escape().Replace(stored, code => $"{(char)Convert.ToInt32(code.Groups[1].Value, 16)}");
+        ulong revision = entry.Metadata!.Value.Sequence.Stream;
+        lock (_gate)
+        {
+            if (watch.IsOver)
+                return;
+            if (key != Beat)
+                Tell(watch, new StoredRecord(key, entry.Data is [_, ..] ? Encoding.UTF8.GetString(entry.Data) : null, revision));
+            watch.Revision = revision;
+        }
+
+        _advanced.Raise();
     }
 
     private void Tell(Watch watch, StoredRecord record)
@@ -151,6 +203,9 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
 
         /// <summary>What was known before, and has not come up again.</summary>
         public HashSet<string> Unseen { get; } = unseen;
+
+        /// <summary>Why it could not begin, if the cluster said.</summary>
+        public HubException? Refusal { get; set; }
 
         public ulong Revision
         {

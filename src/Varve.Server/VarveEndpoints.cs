@@ -21,7 +21,7 @@ public static class VarveEndpoints
     public static IEndpointConventionBuilder MapVarveSync(this IEndpointRouteBuilder endpoints, [StringSyntax("Route")] string pattern, Database database, SyncEndpointOptions? options = null)
     {
         (Gatekeeper gatekeeper, Admit admit) = endpoints.Guard(database, options ?? new AccessOptions(), null);
-        return endpoints.MapHandler(pattern, new SyncEndpoint(gatekeeper, admit, new SyncRole(IsServer: true) { Braid = options?.Braid }, endpoints.LoggerFor("Varve.Sync")).HandleAsync);
+        return endpoints.MapHandler(pattern, gatekeeper, new SyncEndpoint(gatekeeper, admit, new SyncRole(IsServer: true) { Braid = options?.Braid }, endpoints.LoggerFor("Varve.Sync")).HandleAsync);
     }
 
     /// <summary>Serves a database's GraphQL API, over HTTP, server-sent events and WebSocket.</summary>
@@ -30,7 +30,7 @@ public static class VarveEndpoints
     {
         options ??= new GraphQLEndpointOptions();
         (Gatekeeper gatekeeper, Admit admit) = endpoints.Guard(database, options, options.Api);
-        return endpoints.MapHandler(pattern, new GraphQLEndpoint(gatekeeper, options.Playground, admit, endpoints.Stopping()).HandleAsync);
+        return endpoints.MapHandler(pattern, gatekeeper, new GraphQLEndpoint(gatekeeper, options.Playground, admit, endpoints.Stopping()).HandleAsync);
     }
 
     /// <summary>Serves all that <c>varve serve</c> does: sync and the explorer at an address, and GraphQL at <c>graphql</c> below it.</summary>
@@ -53,15 +53,21 @@ public static class VarveEndpoints
     internal static RouteGroupBuilder MapDatabase(this RouteGroupBuilder group, Gatekeeper gatekeeper, Admit admit, SyncRole role, bool playground)
     {
         (var sync, var explorer) = (new SyncEndpoint(gatekeeper, admit, role, group.LoggerFor("Varve.Sync")), new ExplorerEndpoint(gatekeeper, admit));
-        group.MapHandler("", context => ExplorerEndpoint.IsAsked(context.Request) ? explorer.HandleAsync(context) : sync.HandleAsync(context));
-        group.MapHandler("graphql", new GraphQLEndpoint(gatekeeper, playground, admit, group.Stopping()).HandleAsync);
+        group.MapHandler("", gatekeeper, context => ExplorerEndpoint.IsAsked(context.Request) ? explorer.HandleAsync(context) : sync.HandleAsync(context));
+        group.MapHandler("graphql", gatekeeper, new GraphQLEndpoint(gatekeeper, playground, admit, group.Stopping()).HandleAsync);
         return group;
     }
 
     // The endpoint brings its own WebSocket middleware, so that the application need not.
-    internal static IEndpointConventionBuilder MapHandler(this IEndpointRouteBuilder endpoints, string pattern, RequestDelegate handle)
+    internal static IEndpointConventionBuilder MapHandler(
+        this IEndpointRouteBuilder endpoints, string pattern, Gatekeeper gatekeeper, RequestDelegate handle)
     {
         IApplicationBuilder pipeline = endpoints.CreateApplicationBuilder();
+        pipeline.Use((context, next) =>
+        {
+            gatekeeper.Proxies.Apply(context);
+            return next(context);
+        });
         pipeline.UseWebSockets().Run(HttpRefusal.Answering(handle));
         return endpoints.Map(pattern, pipeline.Build());
     }

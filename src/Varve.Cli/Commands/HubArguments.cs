@@ -32,13 +32,20 @@ internal sealed class HubArguments(VerbCommand command, Terminal terminal)
         ? throw new CommandException($"{stray.Name} needs --nats.", wrongUsage: true)
         : null;
 
+    public static CommandException NoHub(string folder) =>
+        new($"There is no hub in '{folder}'. 'varve hub add-user' makes one; for a cluster's, pass --nats.");
+
     /// <summary>Opens the hub for as long as some work takes. Unless it may be made, a mistyped folder is an error.</summary>
     public void With(ParseResult parsed, Func<HubServer, Task> work, bool mayMake = false, HubServerOptions? options = null)
     {
         (string folder, ClusterOptions? cluster) = (Folder(parsed), Cluster(parsed));
-        if (!mayMake && cluster is null && !File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile)))
-            throw new CommandException($"There is no hub in '{folder}'. 'varve hub add-user' makes one; for a cluster's, pass --nats.");
+        var place = new HubFolder(folder);
+        bool isNew = cluster is null && !place.HoldsHub && !place.HasMoved;
+        if (isNew && !mayMake)
+            throw NoHub(folder);
         HubServer hub = (cluster is null ? HubServer.OpenAsync(folder, options) : NatsHub.OpenAsync(folder, cluster, options)).GetAwaiter().GetResult();
+        if (isNew)
+            terminal.Note($"There was no hub in '{place.Root}', so a new one was made. If you meant another, check the path.");
         try
         {
             work(hub).GetAwaiter().GetResult();

@@ -11,6 +11,7 @@ internal static class HubCommands
     public static Command Create(Terminal terminal) => new("hub", "Run a server where people share databases, and keep its accounts.")
     {
         Serve(terminal), Token(terminal, isNewUser: true), Token(terminal, isNewUser: false), RevokeToken(terminal), Group(terminal), Users(terminal), Move(terminal),
+        StartAfresh(terminal),
     };
 
     private static VerbCommand Serve(Terminal terminal)
@@ -21,19 +22,29 @@ internal static class HubCommands
         Option<int?> open = command.Offers<int?>("--open-databases", "How many may be open at once; 2,000 by default", "N");
         command.SetAction(parsed =>
         {
-            using WebApplication app = listening.Prepare(parsed, new AccessOptions { AllowedOrigins = listening.Origins(parsed) }, needsNoToken: true);
-            var options = new HubServerOptions { Logger = new TerminalLog(terminal).CreateLogger("Varve.Hub"), AllowedOrigins = listening.Origins(parsed), Playground = parsed.GetValue(listening.Playground) };
+            var access = new AccessOptions { AllowedOrigins = listening.Origins(parsed), TrustedProxies = listening.Proxies(parsed) };
+            using WebApplication app = listening.Prepare(parsed, access, needsNoToken: true);
+            var options = new HubServerOptions
+            {
+                Logger = new TerminalLog(terminal).CreateLogger("Varve.Hub"),
+                AllowedOrigins = access.AllowedOrigins,
+                TrustedProxies = access.TrustedProxies,
+                Playground = parsed.GetValue(listening.Playground),
+            };
             options = options with { RequestsPerSecond = parsed.GetValue(rate) ?? options.RequestsPerSecond, MostOpenDatabases = parsed.GetValue(open) ?? options.MostOpenDatabases };
             NativeHeap.KeepLargeBlocksApart();
             hubs.With(parsed, mayMake: true, options: options, work: hub =>
             {
+                if (!Directory.Exists(hub.Backend.Folder.Root))
+                    terminal.Note($"There was no folder '{hub.Backend.Folder.Root}', so one is made for this node's cache.");
                 app.MapVarveHub("/", hub);
                 Listening.Run(app, terminal, url =>
                 {
                     terminal.Line($"Serving the hub at {url}/");
                     if (hub.Users.Count == 0)
                         terminal.Note("It has no users yet. Add one with 'varve hub add-user'.");
-                    if (!listening.UsesTls(parsed) && !System.Net.IPAddress.IsLoopback(listening.Address(parsed).Address))
+                    bool mayBeEncrypted = listening.UsesTls(parsed) || access.TrustedProxies.Count > 0;
+                    if (!mayBeEncrypted && !System.Net.IPAddress.IsLoopback(listening.Address(parsed).Address))
                         terminal.Note("Tokens will travel unencrypted. Pass --cert, or put a proxy with TLS in front.");
                 });
                 return Task.CompletedTask;
@@ -86,6 +97,44 @@ internal static class HubCommands
             return Task.CompletedTask;
         }));
         return command;
+    }
+
+    private static VerbCommand StartAfresh(Terminal terminal)
+    {
+        var command = new VerbCommand("start-afresh", "Let a database whose file is lost start again empty, for its replicas to fill.");
+        var hubs = new HubArguments(command, terminal);
+        Argument<string?> database = command.Takes<string?>("DATABASE", "OWNER/TAG or OWNER/UID", ArgumentArity.ZeroOrOne);
+        Option<bool> accounts = command.Offers<bool>("--accounts", "The accounts are lost: start with no users and no databases");
+        command.SetAction(parsed =>
+        {
+            string? name = parsed.GetValue(database);
+            if (parsed.GetValue(accounts) != (name is null))
+                throw new CommandException("Give a DATABASE or --accounts, and not both.", wrongUsage: true);
+            if (name is null)
+            {
+                StartAccountsAfresh(hubs.Folder(parsed), terminal);
+                return;
+            }
+
+            hubs.With(parsed, async hub =>
+            {
+                if (await hub.StartAfreshAsync(name) is { } kept)
+                    terminal.Note($"What was in its place is kept as '{kept}'.");
+                terminal.Line($"{name} starts again empty. Its replicas fill it as they sync.");
+            });
+        });
+        return command;
+    }
+
+    private static void StartAccountsAfresh(string folder, Terminal terminal)
+    {
+        var place = new HubFolder(folder);
+        HubServer.RequireEmbedded(place);
+        if (!place.HoldsHub)
+            throw HubArguments.NoHub(folder);
+        foreach (string kept in AccountsFile.StartAfresh(place))
+            terminal.Note($"Kept '{kept}'.");
+        terminal.Line("The hub starts again with no users and no databases. Add users, and let them publish their replicas.");
     }
 
     private static VerbCommand Move(Terminal terminal)

@@ -20,6 +20,12 @@ internal sealed class Listening(VerbCommand command, Terminal terminal)
     private readonly Option<string?> _certificate = command.Offers<string?>("--cert", "Use TLS, with this certificate chain in PEM", "FILE");
     private readonly Option<string?> _certificateKey = command.Offers<string?>("--cert-key", "Its private key in PEM, if not in the same file", "FILE");
 
+    private readonly Option<string[]> _proxies = command.Offers<string[]>(
+        "--trust-proxy", "Believe the X-Forwarded headers of the proxy at this address or network; may be repeated", "ADDRESS");
+
+    private readonly Option<string?> _basePath = command.Offers<string?>(
+        "--base-path", "Also answer below this path, for a proxy that passes it on", "PATH");
+
     public Option<bool> Playground { get; } = command.Offers<bool>("--playground", "Give a browser that opens a GraphQL address a page to try queries in");
 
     /// <summary>Serves until the process is asked to stop, once it has said where.</summary>
@@ -42,6 +48,8 @@ internal sealed class Listening(VerbCommand command, Terminal terminal)
 
     public string[] Origins(ParseResult parsed) => parsed.GetValue(_origins) ?? [];
 
+    public string[] Proxies(ParseResult parsed) => parsed.GetValue(_proxies) ?? [];
+
     public IPEndPoint Address(ParseResult parsed) => new(
         WebHosts.AddressOf(parsed.GetValue(_host)) ?? throw new CommandException($"--host takes an IP address of this machine, or localhost, not '{parsed.GetValue(_host)}'.", wrongUsage: true),
         (parsed.GetValue(_port) ?? 8080) is var port && port is >= 0 and <= IPEndPoint.MaxPort ? port : throw new CommandException($"--port takes 0 to 65535, not {port}.", wrongUsage: true));
@@ -52,6 +60,7 @@ internal sealed class Listening(VerbCommand command, Terminal terminal)
     public WebApplication Prepare(ParseResult parsed, Server.AccessOptions access, bool needsNoToken)
     {
         (IPEndPoint address, HttpsConnectionAdapterOptions? tls) = (Address(parsed), Tls(parsed.GetValue(_certificate), parsed.GetValue(_certificateKey)));
+        string basePath = BasePath(parsed);
         try
         {
             if (new Server.Gatekeeper(access).IsOpenToStrangersAt(address.Address) && !needsNoToken)
@@ -68,7 +77,10 @@ internal sealed class Listening(VerbCommand command, Terminal terminal)
             throw new CommandException($"Cannot listen on {address}: {error.Message}. Choose another --port or --host.");
         }
 
-        return Build(address, tls, terminal);
+        WebApplication app = Build(address, tls, terminal);
+        if (basePath != "")
+            app.UsePathBase(basePath).UseRouting();
+        return app;
     }
 
     private static HttpsConnectionAdapterOptions? Tls(string? certificate, string? key)
@@ -88,5 +100,14 @@ internal sealed class Listening(VerbCommand command, Terminal terminal)
         {
             throw new CommandException($"'{certificate}' and its key are not a certificate and its private key in PEM. {error.Message}");
         }
+    }
+
+    private string BasePath(ParseResult parsed)
+    {
+        string given = parsed.GetValue(_basePath) ?? "";
+        string[] steps = given.Split('/', StringSplitOptions.RemoveEmptyEntries);
+        if (given.AsSpan().ContainsAny("?#\\") || given.Contains("://") || steps.Any(step => step is "." or ".."))
+            throw new CommandException($"--base-path takes a path, such as /varve, not '{given}'.", wrongUsage: true);
+        return string.Concat(steps.Select(step => $"/{step}"));
     }
 }

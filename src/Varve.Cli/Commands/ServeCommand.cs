@@ -25,8 +25,11 @@ internal static class ServeCommand
                 ReadOnlyToken = parsed.GetValue(readToken) ?? terminal.Variable("VARVE_READ_TOKEN"),
                 ReadOnly = parsed.GetValue(readOnly),
                 AllowedOrigins = listening.Origins(parsed),
+                TrustedProxies = listening.Proxies(parsed),
             };
             using WebApplication app = listening.Prepare(parsed, options, needsNoToken: parsed.GetValue(noToken));
+            if (options.TrustedProxies.Count > 0 && new Gatekeeper(options).IsOpen && !parsed.GetValue(noToken))
+                terminal.Note("There is no token, so anyone whom the proxy lets through can use the database.");
             using Database database = options.ReadOnly || parsed.GetValue(braid) is not null ? command.Edit(parsed) : command.OpenToWrite(parsed);
             Serve(app, database, options with { Braid = parsed.GetValue(braid) is { } path ? BraidAt(database, path) : null }, parsed.GetValue(listening.Playground), terminal);
         });

@@ -18,6 +18,12 @@ public record AccessOptions
     /// </summary>
     public IReadOnlyList<string> AllowedOrigins { get; init; } = [];
 
+    /// <summary>
+    /// The addresses or networks of the proxies in front, such as <c>127.0.0.1</c> or <c>10.0.0.0/8</c>. Only from them are
+    /// <c>X-Forwarded-For</c>, <c>X-Forwarded-Proto</c> and <c>X-Forwarded-Host</c> believed. The default is none.
+    /// </summary>
+    public IReadOnlyList<string> TrustedProxies { get; init; } = [];
+
     /// <summary>Leaves the tokens out.</summary>
     public sealed override string ToString() => GetType().Name;
 }

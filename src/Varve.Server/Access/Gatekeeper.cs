@@ -25,7 +25,10 @@ internal sealed class Gatekeeper
             throw new ArgumentException("A token is blank, or begins or ends with a space. Give a real one, or leave it out.");
         (_options, IsOpen) = (options, !hasUsers && options is { Token: null, ReadOnlyToken: null });
         _origins = new Origins(options.AllowedOrigins);
+        Proxies = new Proxies(options.TrustedProxies);
     }
+
+    public Proxies Proxies { get; }
 
     public bool IsOpen { get; }
 
@@ -33,7 +36,12 @@ internal sealed class Gatekeeper
         ?? (context.Request.Headers.Authorization is [{ } header] && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : null);
 
     /// <summary>Whether a request names this machine by a name that no stranger can point at it.</summary>
-    private static bool IsAddressedPlainly(HttpContext context) => context.Request.Host.Host is var host && (host == "localhost" || IPAddress.TryParse(host, out _));
+    private static bool IsAddressedPlainly(HttpContext context) => NamesIn(context).All(IsPlain);
+
+    private static bool IsPlain(string host) => host == "localhost" || IPAddress.TryParse(host, out _);
+
+    // A page in a browser on the proxy's own machine can forward any host it likes, so the one that it asked counts too.
+    private static string[] NamesIn(HttpContext context) => [context.Request.Host.Host, Proxies.DirectHost(context).Host];
 
     /// <summary>Lets callers in to one database, by the options' tokens.</summary>
     public Admit Admitting(Database database, Lazy<GraphQLApi> api, CancellationToken stopping) => (_, token) =>
@@ -44,7 +52,19 @@ internal sealed class Gatekeeper
     /// <summary>Whether listening at an address would let in anyone from another machine.</summary>
     public bool IsOpenToStrangersAt(IPAddress address) => IsOpen && !IPAddress.IsLoopback(address);
 
-    public void RequireOrigin(HttpContext context) => _ = AllowsOrigin(context) ? 0 : throw new HttpRefusal(StatusCodes.Status403Forbidden, "Pages from this origin are not allowed to connect.");
+    public void RequireOrigin(HttpContext context)
+    {
+        if (AllowsOrigin(context))
+            return;
+
+        // The browser says that the page is this server's own, so something between has changed the scheme or host.
+        bool seemsProxied = context.Request.Headers["Sec-Fetch-Site"] == "same-origin"
+            || context.Request.Headers.ContainsKey("X-Forwarded-Proto");
+        string remedy = seemsProxied && !Origins.IsOwn(context.Request)
+            ? " A proxy in front must send X-Forwarded-Proto and X-Forwarded-Host, and be named in --trust-proxy or TrustedProxies."
+            : "";
+        throw new HttpRefusal(StatusCodes.Status403Forbidden, $"Pages from this origin are not allowed to connect.{remedy}");
+    }
 
     /// <summary>
     /// For a server on loopback with no token. A page whose own name has been pointed at this machine sends no origin when it reads,
@@ -54,7 +74,9 @@ internal sealed class Gatekeeper
     {
         app.Use((context, next) =>
         {
-            if (!IsOpen || IsAddressedPlainly(context) || !IPAddress.IsLoopback(context.Connection.LocalIpAddress ?? IPAddress.None) || _origins.HaveHost(context.Request.Host.Host))
+            Proxies.Apply(context);
+            bool isGuarded = IsOpen && IPAddress.IsLoopback(context.Connection.LocalIpAddress ?? IPAddress.None);
+            if (!isGuarded || NamesIn(context).All(host => IsPlain(host) || _origins.HaveHost(host)))
                 return next(context);
             context.Response.StatusCode = StatusCodes.Status403Forbidden;
             return context.Response.WriteAsync("Without a token, this server answers only as localhost or by its address. Allow this origin, or give it a token.\n");

@@ -101,6 +101,9 @@ internal sealed class ExplorerEndpoint(Gatekeeper gatekeeper, Admit admit)
     private static async Task WatchAsync(HttpResponse response, Database database, CancellationToken over)
     {
         (response.ContentType, response.Headers.CacheControl) = ("text/event-stream", "no-store");
+
+        // Or nginx would hold events back until its buffer was full.
+        response.Headers["X-Accel-Buffering"] = "no";
         while (true)
         {
             database.Reads.Read(out Storage.LogState state).Dispose();

@@ -74,6 +74,7 @@ internal sealed partial class Door : IDisposable
 
         // It is inside before its access is read, and reviewed after, so that no change can slip between.
         (RateLimitLease link, Action? release) = (_links.AttemptAcquire(user), null);
+        CancellationTokenRegistration failing = default;
         _inside[visit] = true;
         try
         {
@@ -82,6 +83,7 @@ internal sealed partial class Door : IDisposable
             Review(visit);
             (HostedReplica replica, Lazy<GraphQLApi> api, release) = await _hub.Replicas.LeaseAsync(record).ConfigureAwait(false);
             await replica.CatchUpAsync(context.RequestAborted).ConfigureAwait(false);
+            failing = replica.Serving.Register(() => End(visit));
             _admitted.Add(1);
             return visit.Over.IsCancellationRequested ? throw Refusal(StatusCodes.Status503ServiceUnavailable, "Your access has just changed, or the hub is stopping. Try again.")
                 : new Admission(replica.Database, api, mayWrite, visit.Over.Token) { User = user, Release = Leave };
@@ -95,6 +97,7 @@ internal sealed partial class Door : IDisposable
         void Leave()
         {
             _inside.TryRemove(visit, out _);
+            failing.Unregister();
             release?.Invoke();
             link.Dispose();
             lock (visit)
@@ -116,6 +119,15 @@ internal sealed partial class Door : IDisposable
     // One subscriber to IPv6 has a whole /64.
     private static string NetworkOf(IPAddress? address) =>
         address is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv4MappedToIPv6: false } ? Convert.ToHexString(address.GetAddressBytes(), 0, 8) : $"{address?.MapToIPv4()}";
+
+    private static void End(Visit visit)
+    {
+        lock (visit)
+        {
+            if (!visit.HasLeft)
+                visit.Over.Cancel();
+        }
+    }
 
     [LoggerMessage(LogLevel.Warning, "A login from {Address} failed.")]
     private static partial void LoginFailed(ILogger logger, IPAddress? address);

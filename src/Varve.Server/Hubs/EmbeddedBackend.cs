@@ -1,17 +1,40 @@
+using Microsoft.Extensions.Logging;
+
 namespace Varve.Server;
 
 /// <summary>Keeps the records in a database of their own, which other processes may change while the hub runs, and each database in a file.</summary>
-internal sealed class EmbeddedBackend : HubBackend
+internal sealed partial class EmbeddedBackend : HubBackend
 {
-    public const string AccountsFile = "accounts.varve", MovedFile = "moved-to-cluster";
-
     private readonly Lock _refreshing = new();
     private readonly Database _accounts;
     private Snapshot _heard;
     private IDisposable? _watch;
+    private bool _hasLostAccounts;
 
-    public EmbeddedBackend(string folder, HubServerOptions options)
-        : base(folder, options) => _accounts = Database.Open(Path.Combine(Folder, AccountsFile), OpeningOptions);
+    public EmbeddedBackend(HubFolder folder, HubServerOptions options)
+        : base(folder, options)
+    {
+        _accounts = AccountsFile.Open(Folder, OpeningOptions);
+        Files = new DatabaseFiles(Folder, _accounts, OpeningOptions);
+        _accounts.Reads.Store.BeforeStoring = bundles =>
+        {
+            if (bundles.Count > 0 && Trouble is { } trouble)
+                throw new HubException(503, trouble);
+        };
+    }
+
+    public DatabaseFiles Files { get; }
+
+    /// <summary>A file that has been removed still takes writes, and loses them, even if another is put in its place.</summary>
+    public override string? Trouble
+    {
+        get
+        {
+            if (!File.Exists(Folder.Accounts) && !Interlocked.Exchange(ref _hasLostAccounts, true))
+                LostAccounts(Options.Logger, AccountsFile.Refusal(Folder, "is missing"));
+            return _hasLostAccounts ? "The hub's file of accounts went missing. Its operator must restore it, and restart." : null;
+        }
+    }
 
     public override Task StartAsync(CancellationToken cancellation)
     {
@@ -49,7 +72,11 @@ internal sealed class EmbeddedBackend : HubBackend
         return true;
     });
 
-    public override Task<HostedReplica> OpenAsync(DatabaseRecord record) => Task.Run(() => new HostedReplica(OpenFile(PathOf("databases", record), record)));
+    public override Task<HostedReplica> OpenAsync(DatabaseRecord record) => Task.Run(() => Files.Open(record));
+
+    public override void Republished(DatabaseRecord record) => Files.Republish(record);
+
+    public override void BeginServing(IReadOnlyList<DatabaseRecord> databases) => Files.Survey(databases);
 
     public override ValueTask DisposeAsync()
     {
@@ -57,4 +84,7 @@ internal sealed class EmbeddedBackend : HubBackend
         _accounts.Dispose();
         return default;
     }
+
+    [LoggerMessage(LogLevel.Error, "Accounts can no longer be changed. {Problem}")]
+    private static partial void LostAccounts(ILogger logger, string problem);
 }

@@ -18,7 +18,9 @@ internal sealed class HubEndpoints
 
     public HubEndpoints(HubServer hub, CancellationToken stopping)
     {
-        _gatekeeper = new Gatekeeper(new AccessOptions { AllowedOrigins = hub.Backend.Options.AllowedOrigins }, hasUsers: true);
+        HubServerOptions options = hub.Backend.Options;
+        var access = new AccessOptions { AllowedOrigins = options.AllowedOrigins, TrustedProxies = options.TrustedProxies };
+        _gatekeeper = new Gatekeeper(access, hasUsers: true);
         hub.Claim();
         (_hub, _door) = (hub, hub.Door = new Door(hub, stopping));
     }
@@ -36,10 +38,12 @@ internal sealed class HubEndpoints
                 return inner(context);
             };
         });
-        root.MapHandler("", context => PageFiles.SendAsync(context.Response, PageFiles.Asked(context.Request, "hub.html") ?? "hub.html"));
-        root.MapHandler("health", context =>
+        root.MapHandler("", _gatekeeper, context => PageFiles.SendAsync(context.Response, PageFiles.Asked(context.Request, "hub.html") ?? "hub.html"));
+        root.MapHandler("health", _gatekeeper, context =>
         {
             _door.RequireInTouch();
+            if (_hub.Backend.Trouble is { } trouble)
+                throw new HttpRefusal(StatusCodes.Status503ServiceUnavailable, trouble);
             return context.Response.WriteAsync("ok\n");
         });
         Route(root, "api/databases", ListAsync, "GET");
@@ -73,7 +77,7 @@ internal sealed class HubEndpoints
 
     private static IEnumerable<string> Named(IEnumerable<Privilege> privileges) => privileges.Select(PrivilegeNames.Of);
 
-    private void Route(RouteGroupBuilder group, string pattern, Func<HttpContext, string, Task<ItemMap>> answer, params string[] methods) => group.MapHandler(pattern, async context =>
+    private void Route(RouteGroupBuilder group, string pattern, Func<HttpContext, string, Task<ItemMap>> answer, params string[] methods) => group.MapHandler(pattern, _gatekeeper, async context =>
     {
         _gatekeeper.RequireOrigin(context);
         ItemMap result = await Refusing(async () => await answer(context, await _door.UserAsync(context, Gatekeeper.TokenOf(context)).ConfigureAwait(false)).ConfigureAwait(false)).ConfigureAwait(false);
@@ -108,6 +112,8 @@ internal sealed class HubEndpoints
         DatabaseRecord database = Registry.Find<DatabaseRecord>(DatabaseRecord.KeyOf(user, uid))!;
         if (isNew)
             HubServer.Changed(_hub.Backend.Options.Logger, user, "published", $"{uid}, stored as {database.Id:N}");
+        else
+            _hub.Backend.Republished(database);
         if (tag is not null)
             await SetTagAsync(database, tag, Forces(context)).ConfigureAwait(false);
         return Listing(database, user);

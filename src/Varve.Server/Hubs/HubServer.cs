@@ -38,11 +38,13 @@ public sealed partial class HubServer : IAsyncDisposable
     internal Door? Door { get; set; }
 
     /// <summary>Opens the hub in a folder, making both if need be.</summary>
-    public static Task<HubServer> OpenAsync(string folder, HubServerOptions? options = null, CancellationToken cancellation = default) => File.Exists(Path.Combine(folder, EmbeddedBackend.MovedFile))
-        ? throw new VarveException($"The hub in '{folder}' has moved to a cluster. Pass --nats; or, to use the old files all the same, remove the file '{EmbeddedBackend.MovedFile}' from it.")
-        : Directory.Exists(Path.Combine(folder, HubBackend.CacheFolder)) && !File.Exists(Path.Combine(folder, EmbeddedBackend.AccountsFile))
-        ? throw new VarveException($"'{folder}' belongs to a node of a cluster. Pass --nats, or choose another folder.")
-        : StartAsync(new EmbeddedBackend(folder, options ?? new HubServerOptions()), cancellation);
+    /// <exception cref="VarveException">The folder holds a hub whose file of accounts is missing, or is not its own.</exception>
+    public static Task<HubServer> OpenAsync(string folder, HubServerOptions? options = null, CancellationToken cancellation = default)
+    {
+        var place = new HubFolder(folder);
+        RequireEmbedded(place);
+        return StartAsync(new EmbeddedBackend(place, options ?? new HubServerOptions()), cancellation);
+    }
 
     /// <summary>Adds a user, and gives their token. Only its hash is kept, so it cannot be shown again.</summary>
     public Task<string> AddUserAsync(string name) => IssueAsync(name, user => user is null ? new UserRecord([]) : throw new HubException(409, $"There is already a user '{HubNames.Folded(name)}'. To give them another token, add one."));
@@ -65,6 +67,23 @@ public sealed partial class HubServer : IAsyncDisposable
 
     /// <summary>Takes a user out of a group, and says whether they were in it.</summary>
     public Task<bool> RemoveFromGroupAsync(string user, string group) => ChangeGroupAsync(user, group, joins: false);
+
+    /// <summary>
+    /// Lets a database that is refused, because its file is missing or is not its own, start again empty for its replicas
+    /// to fill. Its grants and tags stay. Gives where the file that was in its place is kept, if there was one.
+    /// </summary>
+    /// <param name="database"><c>owner/tag</c>, <c>owner/uid</c>, or a uid that only one user has published.</param>
+    /// <exception cref="HubException">There is no such database, or its file is in order.</exception>
+    public async Task<string?> StartAfreshAsync(string database)
+    {
+        ArgumentNullException.ThrowIfNull(database);
+        if (Backend is not EmbeddedBackend embedded)
+            throw new HubException(400, "A node's files are only caches, which it makes again by itself.");
+        await Backend.RefreshAsync(required: true).ConfigureAwait(false);
+        string? kept = embedded.Files.StartAfresh(Named(database));
+        Changed(Backend.Options.Logger, "The operator", "started afresh", database);
+        return kept;
+    }
 
     /// <summary>Closes its databases. Stop the server first, so that links end in good order.</summary>
     public async ValueTask DisposeAsync()
@@ -90,6 +109,19 @@ public sealed partial class HubServer : IAsyncDisposable
         }
     }
 
+    internal static void RequireEmbedded(HubFolder folder)
+    {
+        if (folder.HasMoved)
+        {
+            throw new VarveException(
+                $"The hub in '{folder.Root}' has moved to a cluster. Pass --nats; or, to use the old files all the same, "
+                + $"remove the file '{Path.GetFileName(folder.MovedMark)}' from it.");
+        }
+
+        if (folder.IsNode)
+            throw new VarveException($"'{folder.Root}' belongs to a node of a cluster. Pass --nats, or choose another folder.");
+    }
+
     internal static HubException NoUser(string name) => new(400, $"There is no user '{name}'.");
 
     [LoggerMessage(LogLevel.Information, "{Who} {Did} {What}.")]
@@ -98,16 +130,26 @@ public sealed partial class HubServer : IAsyncDisposable
     /// <summary>Keeps any other process from serving or moving the folder.</summary>
     internal void Claim()
     {
-        try
-        {
-            _claim ??= new FileStream(Path.Combine(Backend.Folder, "serving.lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
-        }
-        catch (IOException error)
-        {
-            throw new VarveException($"Another process is serving '{Backend.Folder}'. Stop it, or give each node a folder of its own.", error);
-        }
+        Backend.Folder.Make();
+        _claim ??= Backend.Folder.Claim();
+        Backend.BeginServing([.. Registry.Databases]);
+    }
 
-        Backend.BeginServing();
+    private DatabaseRecord Named(string name)
+    {
+        string folded = HubNames.Folded(name);
+        return Registry.Databases.Where(database => NamesOf(database).Contains(folded)).ToList() switch
+        {
+            [var only] => only,
+            [] => throw new HubException(404, $"There is no database '{name}'. Write OWNER/TAG or OWNER/UID."),
+            _ => throw new HubException(409, $"Several users have published {name}. Write OWNER/UID."),
+        };
+
+        IEnumerable<string> NamesOf(DatabaseRecord database) =>
+        [
+            $"{database.Uid}", $"{database.Owner}/{database.Uid}",
+            .. Registry.TagsOf(database).Select(tag => $"{database.Owner}/{tag}"),
+        ];
     }
 
     private async Task<string> IssueAsync(string name, Func<UserRecord?, UserRecord> holder)

@@ -13,6 +13,9 @@ public sealed record HubServerOptions
     /// <summary>The origins of web pages that may call it besides its own.</summary>
     public IReadOnlyList<string> AllowedOrigins { get; init; } = [];
 
+    /// <inheritdoc cref="AccessOptions.TrustedProxies"/>
+    public IReadOnlyList<string> TrustedProxies { get; init; } = [];
+
     /// <summary>The functions and limits of every database's GraphQL API.</summary>
     public GraphQLOptions GraphQL { get; init; } = new();
 

@@ -24,6 +24,8 @@ internal sealed class Registry
 
     public IEnumerable<StoredRecord> Stored => _records.Values.Select(record => record.Stored).Where(stored => stored.Json is not null);
 
+    public IEnumerable<DatabaseRecord> Databases => All<DatabaseRecord>().Select(each => each.Record);
+
     public IEnumerable<(string Name, T Record)> All<T>() => _records.Where(record => record.Value.Value is T).Select(record => (record.Key[(record.Key.IndexOf('/') + 1)..], (T)record.Value.Value!));
 
     public T? Find<T>(string key)

@@ -67,7 +67,7 @@ internal sealed partial class ReplicaPool(HubBackend backend) : IAsyncDisposable
             HostedReplica replica = await backend.OpenAsync(record).ConfigureAwait(false);
             return (replica, new Lazy<GraphQLApi>(() => new GraphQLApi(replica.Database, backend.Options.GraphQL)));
         }
-        catch (Exception error)
+        catch (Exception error) when (error is not HubException)
         {
             Failed(backend.Options.Logger, record.Id, error);
             throw new HubException(503, "The hub cannot open this database now. Its log says why.", error);
@@ -80,10 +80,12 @@ internal sealed partial class ReplicaPool(HubBackend backend) : IAsyncDisposable
         {
             if (--slot.Leases > 0 || _disposed)
                 return;
-            if (slot.Opening.IsCompletedSuccessfully)
-                _idle.AddLast(slot.Place);
-            else
+            if (!slot.Opening.IsCompletedSuccessfully)
                 _open.Remove(slot.Id);
+            else if (slot.Opening.Result.Replica.IsSpent)
+                Close(slot);
+            else
+                _idle.AddLast(slot.Place);
             CloseIdle(backend.Options.MostIdleDatabases);
         }
     }

@@ -1,7 +1,11 @@
 // Calls to the server. The token is kept for this tab alone, and never goes in an address.
 const { h } = await import(`${location.pathname}?file=dom.js`);
 
-export const token = () => sessionStorage.getItem('token');
+// Servers under different paths of one site share its storage, and must not be sent each other's tokens.
+const server = location.pathname.replace(/\/?$/, '/').replace(/\/db\/([\da-f-]{32,36}|[^/]+\/[^/]+)\/$/i, '/');
+const tokenKey = server === '/' ? 'token' : `token ${server}`;
+
+export const token = () => sessionStorage.getItem(tokenKey);
 
 export async function send(url, body, signal) {
   const headers = { ...token() && { Authorization: `Bearer ${token()}` }, ...body && { 'Content-Type': 'application/json' } };
@@ -16,7 +20,7 @@ export const query = parts => new URLSearchParams(Object.entries(parts).filter((
 export const call = async (api, parts = {}, body) => (await send(`?${query({ api, ...parts })}`, body)).json();
 
 export function signOut() {
-  sessionStorage.removeItem('token');
+  sessionStorage.removeItem(tokenKey);
   location.reload();
 }
 
@@ -24,7 +28,7 @@ export function signInForm(problem) {
   const field = h('input', { type: 'password', 'aria-label': 'Token', placeholder: 'Token', autocomplete: 'current-password', required: '', autofocus: '', pattern: '\\s*[!-~]+\\s*' });
   const submit = event => {
     event.preventDefault();
-    sessionStorage.setItem('token', field.value.trim());
+    sessionStorage.setItem(tokenKey, field.value.trim());
     location.reload();
   };
   return h('form.empty', { onsubmit: submit }, h('img', { src: '?file=icon.svg', alt: '' }), h('h2', {}, 'Sign in'),
