@@ -82,12 +82,18 @@ internal sealed partial class AbandonedChunks(Cluster cluster, JetStreamLog stre
     private async Task<Dictionary<string, long>> UnnamedAsync()
     {
         Dictionary<string, long> chunks = await CountAsync(LargeLogs.ChunkPrefix).ConfigureAwait(false);
-        if (chunks.Count <= (await CountAsync(LargeLogs.NamePrefix).ConfigureAwait(false)).Count)
+        Dictionary<string, long> unread = await CountAsync(LargeLogs.NamePrefix).ConfigureAwait(false);
+        if (chunks.Count <= unread.Count)
             return [];
 
         for (ulong after = 0; await NextNameAsync(after).ConfigureAwait(false) is { } named; after = named.Seq)
+        {
+            unread.Remove(named.Subject);
             chunks.Remove(LargeLogs.ChunkPrefix + LargeLogs.Described(named)?.Nuid);
-        return chunks;
+        }
+
+        // A name that was passed over would cost a commit its chunks.
+        return unread.Count == 0 ? chunks : throw new HubException(503, "JetStream listed an object that it did not give.");
     }
 
     private Task<StoredMessage?> NextNameAsync(ulong after) => cluster.PatientlyAsync(

@@ -15,7 +15,7 @@ internal sealed class StreamConsumer(Cluster cluster, string stream) : IAsyncDis
 
     private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(2);
 
-    private readonly string _name = $"{Guid.NewGuid():N}";
+    private string? _name;
     private INatsJSConsumer? _consumer;
 
     /// <summary>Makes the consumer, and gives how many messages wait for it.</summary>
@@ -23,16 +23,22 @@ internal sealed class StreamConsumer(Cluster cluster, string stream) : IAsyncDis
     {
         ConsumerConfig config = what with
         {
-            Name = _name,
             AckPolicy = ConsumerConfigAckPolicy.None,
             MemStorage = true,
             NumReplicas = 1,
             InactiveThreshold = TimeSpan.FromSeconds(30),
         };
-        _consumer = await cluster.PatientlyAsync(
-            patience => cluster.JetStream.CreateOrUpdateConsumerAsync(stream, config, patience).AsTask(),
-            cancellation).ConfigureAwait(false);
+        _consumer = await cluster.PatientlyAsync(MakeAsync, cancellation).ConfigureAwait(false);
         return _consumer.Info.NumPending;
+
+        // Each attempt has a new name, since the last may have been placed on a server that is down.
+        Task<INatsJSConsumer> MakeAsync(CancellationToken patience)
+        {
+            if (_name is not null)
+                _ = DeleteAsync(_name);
+            _name = $"{Guid.NewGuid():N}";
+            return cluster.JetStream.CreateOrUpdateConsumerAsync(stream, config with { Name = _name }, patience).AsTask();
+        }
     }
 
     /// <summary>Gives messages until it is cancelled, or one may have been missed.</summary>
@@ -58,12 +64,14 @@ internal sealed class StreamConsumer(Cluster cluster, string stream) : IAsyncDis
         }
     }
 
-    /// <summary>Asks even if making it seemed to fail, as the answer may have been lost. One that is missed expires.</summary>
-    public async ValueTask DisposeAsync()
+    public ValueTask DisposeAsync() => _name is null ? default : new ValueTask(DeleteAsync(_name));
+
+    /// <summary>Is asked even if making it seemed to fail, as the answer may have been lost. One that is missed expires.</summary>
+    private async Task DeleteAsync(string name)
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(cluster.Closing);
         patience.CancelAfter(Farewell);
-        Task deleting = cluster.JetStream.DeleteConsumerAsync(stream, _name, patience.Token).AsTask();
+        Task deleting = cluster.JetStream.DeleteConsumerAsync(stream, name, patience.Token).AsTask();
         await deleting.WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

@@ -24,10 +24,6 @@ internal static class AccountsFile
         }
     }
 
-    public static string Refusal(HubFolder folder, string fault) =>
-        $"The hub's file of accounts, '{folder.Accounts}', {fault}. Restore it from a backup; or, to start with no users "
-        + $"and no databases, stop the hub and run 'varve hub start-afresh {folder.Root} --accounts'.";
-
     /// <summary>Leaves the folder an empty hub, and gives where its old files are kept.</summary>
     public static List<string> StartAfresh(HubFolder folder)
     {
@@ -41,6 +37,10 @@ internal static class AccountsFile
         Remember(folder, accounts.Uid);
         return [.. kept.OfType<string>()];
     }
+
+    private static string Refusal(HubFolder folder, string fault) =>
+        $"The hub's file of accounts, '{folder.Accounts}', {fault}. Restore it from a backup; or, to start with no users "
+        + $"and no databases, run 'varve hub start-afresh {folder.Root} --accounts'.";
 
     private static string? Fault(HubFolder folder, DatabaseOptions options)
     {

@@ -45,7 +45,17 @@ internal sealed partial class DatabaseFiles(HubFolder folder, Database accounts,
             Make(record);
         if (StateOf(record) != Made)
             accounts.Root[KeyOf(record)] = Made;
-        return new FileReplica(HubBackend.OpenFile(PathOf(record), record, options), record, options);
+
+        Database database = HubBackend.OpenFile(PathOf(record), record, options);
+        try
+        {
+            return new FileReplica(database, record, options);
+        }
+        catch
+        {
+            database.Dispose();
+            throw;
+        }
     }
 
     /// <summary>Why a database cannot be served, for its operator; or null.</summary>

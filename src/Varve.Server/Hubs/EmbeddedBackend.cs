@@ -7,6 +7,7 @@ internal sealed partial class EmbeddedBackend : HubBackend
 {
     private readonly Lock _refreshing = new();
     private readonly Database _accounts;
+    private readonly HeldFile _accountsFile;
     private Snapshot _heard;
     private IDisposable? _watch;
     private bool _hasLostAccounts;
@@ -15,6 +16,7 @@ internal sealed partial class EmbeddedBackend : HubBackend
         : base(folder, options)
     {
         _accounts = AccountsFile.Open(Folder, OpeningOptions);
+        _accountsFile = new HeldFile(_accounts.Path!);
         Files = new DatabaseFiles(Folder, _accounts, OpeningOptions);
         _accounts.Reads.Store.BeforeStoring = bundles =>
         {
@@ -25,14 +27,15 @@ internal sealed partial class EmbeddedBackend : HubBackend
 
     public DatabaseFiles Files { get; }
 
-    /// <summary>A file that has been removed still takes writes, and loses them, even if another is put in its place.</summary>
     public override string? Trouble
     {
         get
         {
-            if (!File.Exists(Folder.Accounts) && !Interlocked.Exchange(ref _hasLostAccounts, true))
-                LostAccounts(Options.Logger, AccountsFile.Refusal(Folder, "is missing"));
-            return _hasLostAccounts ? "The hub's file of accounts went missing. Its operator must restore it, and restart." : null;
+            if (_accountsFile.IsGone && !Interlocked.Exchange(ref _hasLostAccounts, true))
+                LostAccounts(Options.Logger, Folder.Accounts);
+            return _hasLostAccounts
+                ? "The hub's file of accounts was removed or replaced. Its operator must restore it, and restart the hub."
+                : null;
         }
     }
 
@@ -82,9 +85,10 @@ internal sealed partial class EmbeddedBackend : HubBackend
     {
         _watch?.Dispose();
         _accounts.Dispose();
+        _accountsFile.Dispose();
         return default;
     }
 
-    [LoggerMessage(LogLevel.Error, "Accounts can no longer be changed. {Problem}")]
-    private static partial void LostAccounts(ILogger logger, string problem);
+    [LoggerMessage(LogLevel.Error, "'{Path}' was removed or replaced, so accounts cannot change. Restore it, and restart the hub.")]
+    private static partial void LostAccounts(ILogger logger, string path);
 }

@@ -2,15 +2,13 @@ using Microsoft.Extensions.Logging;
 
 namespace Varve.Server;
 
-/// <summary>
-/// An embedded hub's replica. A file that is removed while open still takes writes, all lost when it closes. So this
-/// looks before each, and keeps a copy of what it has.
-/// </summary>
+/// <summary>An embedded hub's replica. If its file is taken away it stores nothing more, and saves a copy of what it has.</summary>
 internal sealed partial class FileReplica : HostedReplica
 {
     private readonly DatabaseRecord _record;
     private readonly DatabaseOptions _options;
     private readonly string _path;
+    private readonly HeldFile _file;
     private readonly CancellationTokenSource _lost = new();
 
     public FileReplica(Database database, DatabaseRecord record, DatabaseOptions options)
@@ -19,6 +17,7 @@ internal sealed partial class FileReplica : HostedReplica
         _record = record;
         _options = options;
         _path = database.Path!;
+        _file = new HeldFile(_path);
         Serving = _lost.Token;
         database.Reads.Store.BeforeStoring = bundles =>
         {
@@ -44,11 +43,12 @@ internal sealed partial class FileReplica : HostedReplica
         finally
         {
             await base.DisposeAsync().ConfigureAwait(false);
+            _file.Dispose();
             _lost.Dispose();
         }
     }
 
-    [LoggerMessage(LogLevel.Error, "The file of {Owner}/{Uid}, '{Path}', went missing while it was open.")]
+    [LoggerMessage(LogLevel.Error, "The file of {Owner}/{Uid}, '{Path}', was removed or replaced while it was open.")]
     private static partial void Lost(ILogger logger, string owner, Guid uid, string path);
 
     [LoggerMessage(LogLevel.Warning, "What '{Path}' held is saved in '{Copy}'. To serve it again, give that its name.")]
@@ -56,7 +56,7 @@ internal sealed partial class FileReplica : HostedReplica
 
     private bool IsLost()
     {
-        if (!IsSpent && !File.Exists(_path))
+        if (!IsSpent && _file.IsGone)
         {
             Lost(_options.Logger, _record.Owner, _record.Uid, _path);
             _ = _lost.CancelAsync();

@@ -34,7 +34,7 @@ public sealed record HubServerOptions
     /// <summary>How many databases a user may publish. The default is 10,000.</summary>
     public int MostDatabasesPerUser { get; init; } = 10_000;
 
-    /// <summary>How many databases may be open at once, at three file handles each. The default is 2,000.</summary>
+    /// <summary>How many databases may be open at once, at up to four file handles each. The default is 2,000.</summary>
     public int MostOpenDatabases { get; init; } = 2000;
 
     /// <summary>How many of those may stay open with no one using them. The default is 64.</summary>

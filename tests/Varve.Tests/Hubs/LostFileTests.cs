@@ -59,18 +59,18 @@ public sealed class LostFileTests : HubSandbox
         Lose(FileOf(node), "removed");
         await UntilRefusedAsync(node);
 
-        using (Database replica = (await SyncedCopyAsync(notes)))
+        using (Database replica = await SyncedCopyAsync(notes))
             replica.Backup(FileOf(node));
         Assert.Equal("hello", (await OpenSharedAsync(ana)).Database.Root["greeting"]);
     }
 
-    [Fact]
-    public async Task A_file_removed_while_open_takes_no_more_commits_and_what_it_held_is_saved()
+    [Theory, InlineData("removed"), InlineData("swapped")]
+    public async Task A_file_lost_while_open_takes_no_more_commits_and_what_it_held_is_saved(string loss)
     {
         Node node = await ServeAsync();
         (HubClient ana, Database notes, SyncLink link) = await PublishAsync(node);
         string file = FileOf(node);
-        Directory.Delete(PathOf("hub/databases"), recursive: true);
+        TakeAway(file, loss);
 
         notes.Root["later"] = 1;
         Task synced = link.WaitUntilSyncedAsync(Soon);
@@ -79,7 +79,7 @@ public sealed class LostFileTests : HubSandbox
         await link.DisposeAsync();
         await UntilRefusedAsync(node);
 
-        File.Move(Assert.Single(Directory.GetFiles(PathOf("hub/databases"))), file);
+        File.Move(Assert.Single(Directory.GetFiles(PathOf("hub/databases"), "*.rescued-*")), file, overwrite: true);
         Assert.Equal(["greeting"], (await OpenSharedAsync(ana)).Database.Root.Keys.Select(key => $"{key}"));
     }
 
@@ -168,16 +168,16 @@ public sealed class LostFileTests : HubSandbox
         Assert.Contains("--accounts", (await Assert.ThrowsAsync<VarveException>(() => ServeAsync())).Message);
     }
 
-    [Fact]
-    public async Task Accounts_that_go_missing_while_it_runs_take_no_changes_and_fail_its_health()
+    [Theory, InlineData("removed"), InlineData("swapped")]
+    public async Task Accounts_that_are_lost_while_it_runs_take_no_changes_and_fail_its_health(string loss)
     {
         Node node = await ServeAsync();
         HubClient ana = await ClientAsync(node, "ana");
-        File.Delete(Accounts);
+        TakeAway(Accounts, loss);
 
         Assert.Equal(503, (await Assert.ThrowsAsync<HubException>(() => ana.PublishAsync(Open(), cancellation: Soon))).Status);
         Assert.Equal(503, (await SendAsync("GET", $"{node.Url}health", null)).Status);
-        Assert.Contains($"'{Accounts}', is missing", $"{_log}");
+        Assert.Contains($"'{Accounts}' was removed or replaced", $"{_log}");
     }
 
     [Fact]
@@ -219,6 +219,16 @@ public sealed class LostFileTests : HubSandbox
 
     private void UnpackFirstRelease() =>
         ZipFile.ExtractToDirectory(Path.Combine(Repository, "tests", "Varve.Tests", "Releases", "format-1.zip"), Folder);
+
+    private void TakeAway(string file, string how)
+    {
+        File.Delete(file);
+        if (how != "swapped")
+            return;
+        Open("stranger.varve").Dispose();
+        File.SetLastWriteTimeUtc(PathOf("stranger.varve"), DateTime.UtcNow.AddDays(-1));
+        File.Move(PathOf("stranger.varve"), file);
+    }
 
     /// <summary>Gives what is left in the file's place.</summary>
     private byte[]? Lose(string file, string how)

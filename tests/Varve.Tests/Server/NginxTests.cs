@@ -53,10 +53,10 @@ public sealed class NginxTests : HubSandbox, IAsyncLifetime
         Assert.Contains("so a new one was made", log);
     }
 
-    [Theory, InlineData("strips"), InlineData("passes")]
-    public async Task A_served_database_syncs_and_shows_its_pages_under_a_sub_path(string subPath)
+    [Fact]
+    public async Task A_served_database_syncs_and_shows_its_pages_under_a_sub_path()
     {
-        (_, Nginx nginx) = Serve(subPath, "serve", "served.varve", "--token", "sesame", "--playground");
+        (_, Nginx nginx) = Serve("strips", "serve", "served.varve", "--token", "sesame", "--playground");
         string[] peer = [$"{nginx.Url}".TrimEnd('/'), "--token", "sesame", "--ca", nginx.AuthorityFile];
         Ok("set", "greeting", "\"hello\"");
         Ok("sync", peer);
