@@ -35,6 +35,11 @@ internal sealed class Proxies
     /// <summary>The host that the request named when it arrived, whatever a proxy has said since.</summary>
     public static HostString DirectHost(HttpContext context) => context.Features.Get<Arrival>()?.Host ?? context.Request.Host;
 
+    /// <summary>The client's address for a log, with its port unless a proxy has left that out.</summary>
+    public static string ClientOf(HttpContext context) => context.Connection.RemotePort == 0
+        ? $"{context.Connection.RemoteIpAddress}"
+        : $"{context.Connection.RemoteIpAddress}:{context.Connection.RemotePort}";
+
     /// <summary>Makes a request from a trusted proxy read as its client sent it. Any other is left as it is.</summary>
     public void Apply(HttpContext context)
     {

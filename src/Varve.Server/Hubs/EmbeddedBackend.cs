@@ -18,11 +18,6 @@ internal sealed partial class EmbeddedBackend : HubBackend
         _accounts = AccountsFile.Open(Folder, OpeningOptions);
         _accountsFile = new HeldFile(_accounts.Path!);
         Files = new DatabaseFiles(Folder, _accounts, OpeningOptions);
-        _accounts.Reads.Store.BeforeStoring = bundles =>
-        {
-            if (bundles.Count > 0 && Trouble is { } trouble)
-                throw new HubException(503, trouble);
-        };
     }
 
     public DatabaseFiles Files { get; }
@@ -66,6 +61,8 @@ internal sealed partial class EmbeddedBackend : HubBackend
 
     public override Task<bool> TryReplaceAsync(StoredRecord old, string? json) => _accounts.TransactAsync(() =>
     {
+        if (Trouble is { } trouble)
+            throw new HubException(503, trouble);
         if ((_accounts.Root.TryGetValue(old.Key, out Value held) ? (string)held : null) != old.Json)
             return false;
         if (json is null)

@@ -11,7 +11,7 @@ internal sealed partial class SyncEndpoint(Gatekeeper gatekeeper, Admit admit, S
 {
     public async Task HandleAsync(HttpContext context)
     {
-        string peer = $"{context.Connection.RemoteIpAddress}:{context.Connection.RemotePort}";
+        string peer = Proxies.ClientOf(context);
         using Admission admission = await AdmitAsync(context, peer).ConfigureAwait(false);
         (Database database, peer) = (admission.Database, admission.User is null ? peer : $"{admission.User} at {peer}");
         var conversation = new Conversation(database, role with { ReadOnly = !admission.MayWrite });

@@ -50,6 +50,7 @@ public sealed class NginxTests : HubSandbox, IAsyncLifetime
         hub.Terminate();
         string log = hub.Finish().Errors;
         Assert.Contains("A login from 127.0.0.9 failed", log);
+        Assert.Contains("ana at 127.0.0.1 connected", log);
         Assert.Contains("so a new one was made", log);
     }
 
