@@ -86,7 +86,7 @@ internal sealed class BundleStream(Cluster cluster, DatabaseRecord record)
     public async Task FollowAsync(ulong after, Action<ulong> started, Action<List<Run>> take, CancellationToken cancellation)
     {
         var consumer = new StreamConsumer(cluster, NameOf(record));
-        await using (consumer.ConfigureAwait(false))
+        try
         {
             var what = new ConsumerConfig
             {
@@ -96,6 +96,13 @@ internal sealed class BundleStream(Cluster cluster, DatabaseRecord record)
             };
             started(await consumer.StartAsync(what, cancellation).ConfigureAwait(false));
             await HandOverAsync(consumer, take, cancellation).ConfigureAwait(false);
+        }
+        finally
+        {
+            // One that was lost may be on a server that is down, and the next must not wait for that.
+            Task deleting = consumer.DeleteAsync();
+            if (cancellation.IsCancellationRequested)
+                await deleting.ConfigureAwait(false);
         }
     }
 

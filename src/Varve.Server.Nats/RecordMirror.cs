@@ -164,7 +164,7 @@ internal sealed partial class RecordMirror(Cluster cluster, INatsKVStore bucket,
         {
             watch.End();
             _advanced.Raise();
-            await consumer.DisposeAsync().ConfigureAwait(false);
+            await consumer.DeleteAsync().ConfigureAwait(false);
         }
     }
 

@@ -8,7 +8,7 @@ namespace Varve.Server.Nats;
 /// One reading of a stream, in order, through a consumer that is deleted afterwards. The library's ordered consumer and
 /// watch leave theirs behind, hide a refusal to make one, and write a filter that servers before 2.10 ignore.
 /// </summary>
-internal sealed class StreamConsumer(Cluster cluster, string stream) : IAsyncDisposable
+internal sealed class StreamConsumer(Cluster cluster, string stream)
 {
     /// <summary>A stream's cap goes up to this, since NATS 2.15 takes "unlimited" for 1,000.</summary>
     public const int MostPerStream = 1_000_000;
@@ -34,8 +34,7 @@ internal sealed class StreamConsumer(Cluster cluster, string stream) : IAsyncDis
         // Each attempt has a new name, since the last may have been placed on a server that is down.
         Task<INatsJSConsumer> MakeAsync(CancellationToken patience)
         {
-            if (_name is not null)
-                _ = DeleteAsync(_name);
+            _ = DeleteAsync();
             _name = $"{Guid.NewGuid():N}";
             return cluster.JetStream.CreateOrUpdateConsumerAsync(stream, config with { Name = _name }, patience).AsTask();
         }
@@ -64,7 +63,7 @@ internal sealed class StreamConsumer(Cluster cluster, string stream) : IAsyncDis
         }
     }
 
-    public ValueTask DisposeAsync() => _name is null ? default : new ValueTask(DeleteAsync(_name));
+    public Task DeleteAsync() => _name is null ? Task.CompletedTask : DeleteAsync(_name);
 
     /// <summary>Is asked even if making it seemed to fail, as the answer may have been lost. One that is missed expires.</summary>
     private async Task DeleteAsync(string name)
