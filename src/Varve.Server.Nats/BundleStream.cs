@@ -34,7 +34,9 @@ internal sealed class BundleStream(Cluster cluster, DatabaseRecord record)
     public async Task EnsureAsync(CancellationToken cancellation)
     {
         INatsJSStream stream = await cluster.FoundOrMadeAsync(
-            patience => cluster.JetStream.GetStreamAsync(NameOf(record), null, patience), MakeAsync, cancellation).ConfigureAwait(false);
+            patience => cluster.JetStream.GetStreamAsync(NameOf(record), null, patience),
+            MakeAsync,
+            cancellation).ConfigureAwait(false);
         await cluster.Caps.RaiseAsync(stream.Info.Config, cancellation).ConfigureAwait(false);
     }
 
@@ -47,7 +49,8 @@ internal sealed class BundleStream(Cluster cluster, DatabaseRecord record)
     /// <summary>The sequence of a chain's last message, and the timestamp of its last bundle; or zeros.</summary>
     public async Task<(ulong Sequence, long Timestamp)> TipAsync(ChainId chain)
     {
-        StoredMessage? last = await GetAsync(new StreamMsgGetRequest { LastBySubj = SubjectOf(chain) }, default).ConfigureAwait(false);
+        StoredMessage? last =
+            await GetAsync(new StreamMsgGetRequest { LastBySubj = SubjectOf(chain) }, default).ConfigureAwait(false);
         Published?.Invoke();
         if (last is null)
             return default;
@@ -119,7 +122,8 @@ internal sealed class BundleStream(Cluster cluster, DatabaseRecord record)
         try
         {
             return await cluster.JetStream
-                .CreateStreamAsync(config with { MaxConsumers = StreamConsumer.MostPerStream }, cancellation).ConfigureAwait(false);
+                .CreateStreamAsync(config with { MaxConsumers = StreamConsumer.MostPerStream }, cancellation)
+                .ConfigureAwait(false);
         }
         catch (NatsJSApiException refusal) when (refusal.Error.ErrCode is Cluster.TooManyConsumers or Cluster.NameInUse)
         {
@@ -177,7 +181,8 @@ internal sealed class BundleStream(Cluster cluster, DatabaseRecord record)
     /// <summary>Stores a large log and gives its name. That follows from its content, so that it is kept once.</summary>
     private async Task<byte[]> PutAsideAsync(byte[] log, long lastTimestamp)
     {
-        string name = FormattableString.Invariant($"{record.Id:N}-{lastTimestamp}-{Convert.ToHexStringLower(SHA256.HashData(log))}");
+        string name =
+            FormattableString.Invariant($"{record.Id:N}-{lastTimestamp}-{Convert.ToHexStringLower(SHA256.HashData(log))}");
         await cluster.LargeLogs.PutAsync(name, log, () => Published?.Invoke()).ConfigureAwait(false);
         _lastPutAside = new NamedLog(name, log);
         return Encoding.ASCII.GetBytes(name);

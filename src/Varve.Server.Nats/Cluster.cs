@@ -79,7 +79,8 @@ internal sealed class Cluster : IAsyncDisposable
         SteadilyAsync((_, patience) => PromptlyAsync(request, patience), cancellation);
 
     /// <summary>Repeats work until it succeeds, is refused, or has gone too long without saying that it has progressed.</summary>
-    public async Task<T> SteadilyAsync<T>(Func<Action, CancellationToken, Task<T>> attempt, CancellationToken cancellation = default)
+    public async Task<T> SteadilyAsync<T>(
+        Func<Action, CancellationToken, Task<T>> attempt, CancellationToken cancellation = default)
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(Closing, cancellation);
         Progressed();
@@ -132,7 +133,9 @@ internal sealed class Cluster : IAsyncDisposable
 
     /// <summary>What exists is left as its operator has set it.</summary>
     public Task<T> FoundOrMadeAsync<T>(
-        Func<CancellationToken, ValueTask<T>> find, Func<CancellationToken, ValueTask<T>> make, CancellationToken cancellation = default)
+        Func<CancellationToken, ValueTask<T>> find,
+        Func<CancellationToken, ValueTask<T>> make,
+        CancellationToken cancellation = default)
     {
         return SteadilyAsync(AttemptAsync, cancellation);
 
@@ -157,7 +160,9 @@ internal sealed class Cluster : IAsyncDisposable
 
     // Besides "unavailable": too few peers yet, a stream that not every server has heard of, one whose leader is offline,
     // a condition or an id that later servers cannot check while another message is on its way, and a full queue.
-    private static bool MayPass(int status, int code) => status == 503 ? code is not (10023 or 10077) : code is 10005 or 10059 or 10118 or 10158 or 10164 or 10167;
+    private static bool MayPass(int status, int code) => status == 503
+        ? code is not (10023 or 10077)
+        : code is 10005 or 10059 or 10118 or 10158 or 10164 or 10167;
 
     private static HubException Refusal(NatsJSApiException refusal)
     {

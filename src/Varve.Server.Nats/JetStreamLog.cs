@@ -11,8 +11,9 @@ internal sealed class JetStreamLog(Cluster cluster, string name)
     {
         try
         {
-            return (await AskAsync<StreamMsgGetRequest, StreamMsgGetResponse>("MSG.GET", request, cancellation).ConfigureAwait(false))
-                .Message;
+            StreamMsgGetResponse answer = await AskAsync<StreamMsgGetRequest, StreamMsgGetResponse>(
+                "MSG.GET", request, cancellation).ConfigureAwait(false);
+            return answer.Message;
         }
         catch (NatsJSApiException absent) when (absent.Error.ErrCode == Cluster.NoMessage)
         {
@@ -24,7 +25,8 @@ internal sealed class JetStreamLog(Cluster cluster, string name)
     public async Task<IDictionary<string, long>> CountAsync(string filter, int offset, CancellationToken cancellation)
     {
         var request = new StreamInfoRequest { SubjectsFilter = filter, Offset = offset };
-        StreamInfoResponse info = await AskAsync<StreamInfoRequest, StreamInfoResponse>("INFO", request, cancellation).ConfigureAwait(false);
+        StreamInfoResponse info =
+            await AskAsync<StreamInfoRequest, StreamInfoResponse>("INFO", request, cancellation).ConfigureAwait(false);
         return info.State.Subjects ?? new Dictionary<string, long>();
     }
 
@@ -35,6 +37,7 @@ internal sealed class JetStreamLog(Cluster cluster, string name)
         where TRequest : class
         where TAnswer : class =>
         cluster.JetStream
-            .JSRequestResponseAsync<TRequest, TAnswer>($"{cluster.JetStream.Opts.Prefix}.STREAM.{verb}.{name}", request, cancellation)
+            .JSRequestResponseAsync<TRequest, TAnswer>(
+                $"{cluster.JetStream.Opts.Prefix}.STREAM.{verb}.{name}", request, cancellation)
             .AsTask();
 }

@@ -152,6 +152,7 @@ internal sealed class LargeLogs
                 cancellationToken: patience).ConfigureAwait(false);
             return Cluster.SequenceIn(answer) is null;
         }).ConfigureAwait(false);
-        return !isTaken || Described(await DescriptionAsync(described.Name, default).ConfigureAwait(false))?.Nuid == described.Nuid;
+        return !isTaken
+            || Described(await DescriptionAsync(described.Name, default).ConfigureAwait(false))?.Nuid == described.Nuid;
     }
 }

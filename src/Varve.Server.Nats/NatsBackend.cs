@@ -6,7 +6,8 @@ using NATS.Client.KeyValueStore;
 namespace Varve.Server.Nats;
 
 /// <summary>Keeps a hub's records in JetStream's key-value store and its bundles in streams. Its folder is only a cache.</summary>
-internal sealed partial class NatsBackend(HubFolder folder, HubServerOptions options, Cluster cluster) : HubBackend(folder, options)
+internal sealed partial class NatsBackend(HubFolder folder, HubServerOptions options, Cluster cluster)
+    : HubBackend(folder, options)
 {
     private static readonly TimeSpan BeatInterval = TimeSpan.FromSeconds(1), LeaseCheck = TimeSpan.FromMilliseconds(100), UnusedCache = TimeSpan.FromDays(7);
 
@@ -26,7 +27,8 @@ internal sealed partial class NatsBackend(HubFolder folder, HubServerOptions opt
         var buckets = new NatsKVContext(cluster.JetStream);
         _records = new RecordMirror(cluster, await cluster.FoundOrMadeAsync(
             patience => buckets.GetStoreAsync(RecordMirror.Bucket, patience),
-            patience => buckets.CreateStoreAsync(new NatsKVConfig(RecordMirror.Bucket) { NumberOfReplicas = cluster.Replicas, History = RecordMirror.Versions }, patience),
+            patience => buckets.CreateStoreAsync(
+                new NatsKVConfig(RecordMirror.Bucket) { NumberOfReplicas = cluster.Replicas, History = RecordMirror.Versions }, patience),
             cancellation).ConfigureAwait(false), Tell);
         INatsJSStream stream = await cluster.PatientlyAsync(
             patience => cluster.JetStream.GetStreamAsync(RecordMirror.StreamName, null, patience).AsTask(),

@@ -41,7 +41,8 @@ public static class NatsHub
         }
     }
 
-    private static async Task<HubServer> ConnectAsync(HubFolder folder, ClusterOptions cluster, HubServerOptions? options, CancellationToken cancellation) =>
+    private static async Task<HubServer> ConnectAsync(
+        HubFolder folder, ClusterOptions cluster, HubServerOptions? options, CancellationToken cancellation) =>
         await HubServer.StartAsync(new NatsBackend(folder, options ?? new HubServerOptions(), await Cluster.ConnectAsync(cluster, cancellation).ConfigureAwait(false)), cancellation).ConfigureAwait(false);
 
     private static bool IsAccount(string key) =>

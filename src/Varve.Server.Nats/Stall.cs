@@ -43,7 +43,8 @@ internal sealed partial class Stall(Guid uid, ILogger logger) : IDisposable
         if (!IsOn)
             return;
         Volatile.Write(ref _matteredAt, Stopwatch.GetTimestamp());
-        throw new HubException(503, "This node cannot follow the database in its cluster now. Its log says why. Try again later.");
+        throw new HubException(
+            503, "This node cannot follow the database in its cluster now. Its log says why. Try again later.");
     }
 
     public void Dispose() => _serving.Dispose();

@@ -54,7 +54,8 @@ internal sealed class StreamConsumer(Cluster cluster, string stream)
                 : Task.CompletedTask,
         };
         ulong delivered = 0;
-        IAsyncEnumerable<INatsJSMsg<byte[]>> messages = _consumer!.ConsumeAsync<byte[]>(opts: pace, cancellationToken: cancellation);
+        IAsyncEnumerable<INatsJSMsg<byte[]>> messages =
+            _consumer!.ConsumeAsync<byte[]>(opts: pace, cancellationToken: cancellation);
         await foreach (INatsJSMsg<byte[]> message in messages.ConfigureAwait(false))
         {
             if (message.Metadata!.Value.Sequence.Consumer != ++delivered)

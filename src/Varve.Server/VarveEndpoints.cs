@@ -21,7 +21,9 @@ public static class VarveEndpoints
     public static IEndpointConventionBuilder MapVarveSync(this IEndpointRouteBuilder endpoints, [StringSyntax("Route")] string pattern, Database database, SyncEndpointOptions? options = null)
     {
         (Gatekeeper gatekeeper, Admit admit) = endpoints.Guard(database, options ?? new AccessOptions(), null);
-        return endpoints.MapHandler(pattern, gatekeeper, new SyncEndpoint(gatekeeper, admit, new SyncRole(IsServer: true) { Braid = options?.Braid }, endpoints.LoggerFor("Varve.Sync")).HandleAsync);
+        var role = new SyncRole(IsServer: true) { Braid = options?.Braid };
+        var sync = new SyncEndpoint(gatekeeper, admit, role, endpoints.LoggerFor("Varve.Sync"));
+        return endpoints.MapHandler(pattern, gatekeeper, sync.HandleAsync);
     }
 
     /// <summary>Serves a database's GraphQL API, over HTTP, server-sent events and WebSocket.</summary>
@@ -30,7 +32,8 @@ public static class VarveEndpoints
     {
         options ??= new GraphQLEndpointOptions();
         (Gatekeeper gatekeeper, Admit admit) = endpoints.Guard(database, options, options.Api);
-        return endpoints.MapHandler(pattern, gatekeeper, new GraphQLEndpoint(gatekeeper, options.Playground, admit, endpoints.Stopping()).HandleAsync);
+        var graphQL = new GraphQLEndpoint(gatekeeper, options.Playground, admit, endpoints.Stopping());
+        return endpoints.MapHandler(pattern, gatekeeper, graphQL.HandleAsync);
     }
 
     /// <summary>Serves all that <c>varve serve</c> does: sync and the explorer at an address, and GraphQL at <c>graphql</c> below it.</summary>
@@ -53,7 +56,8 @@ public static class VarveEndpoints
     internal static RouteGroupBuilder MapDatabase(this RouteGroupBuilder group, Gatekeeper gatekeeper, Admit admit, SyncRole role, bool playground)
     {
         (var sync, var explorer) = (new SyncEndpoint(gatekeeper, admit, role, group.LoggerFor("Varve.Sync")), new ExplorerEndpoint(gatekeeper, admit));
-        group.MapHandler("", gatekeeper, context => ExplorerEndpoint.IsAsked(context.Request) ? explorer.HandleAsync(context) : sync.HandleAsync(context));
+        group.MapHandler("", gatekeeper, context =>
+            ExplorerEndpoint.IsAsked(context.Request) ? explorer.HandleAsync(context) : sync.HandleAsync(context));
         group.MapHandler("graphql", gatekeeper, new GraphQLEndpoint(gatekeeper, playground, admit, group.Stopping()).HandleAsync);
         return group;
     }

@@ -22,7 +22,8 @@ internal static class HubCommands
         Option<int?> open = command.Offers<int?>("--open-databases", "How many may be open at once; 2,000 by default", "N");
         command.SetAction(parsed =>
         {
-            var access = new AccessOptions { AllowedOrigins = listening.Origins(parsed), TrustedProxies = listening.Proxies(parsed) };
+            var access =
+                new AccessOptions { AllowedOrigins = listening.Origins(parsed), TrustedProxies = listening.Proxies(parsed) };
             using WebApplication app = listening.Prepare(parsed, access, needsNoToken: true);
             var options = new HubServerOptions
             {
@@ -101,7 +102,8 @@ internal static class HubCommands
 
     private static VerbCommand StartAfresh(Terminal terminal)
     {
-        var command = new VerbCommand("start-afresh", "Let a database whose file is lost start again empty, for its replicas to fill.");
+        var command = new VerbCommand(
+            "start-afresh", "Let a database whose file is lost start again empty, for its replicas to fill.");
         var hubs = new HubArguments(command, terminal);
         Argument<string?> database = command.Takes<string?>("DATABASE", "OWNER/TAG or OWNER/UID", ArgumentArity.ZeroOrOne);
         Option<bool> accounts = command.Offers<bool>("--accounts", "The accounts are lost: start with no users and no databases");

@@ -38,7 +38,8 @@ internal sealed class HubEndpoints
                 return inner(context);
             };
         });
-        root.MapHandler("", _gatekeeper, context => PageFiles.SendAsync(context.Response, PageFiles.Asked(context.Request, "hub.html") ?? "hub.html"));
+        root.MapHandler("", _gatekeeper, context =>
+            PageFiles.SendAsync(context.Response, PageFiles.Asked(context.Request, "hub.html") ?? "hub.html"));
         root.MapHandler("health", _gatekeeper, context =>
         {
             _door.RequireInTouch();

@@ -39,7 +39,8 @@ public sealed partial class HubServer : IAsyncDisposable
 
     /// <summary>Opens the hub in a folder, making both if need be.</summary>
     /// <exception cref="VarveException">The folder holds a hub whose file of accounts is missing, or is not its own.</exception>
-    public static Task<HubServer> OpenAsync(string folder, HubServerOptions? options = null, CancellationToken cancellation = default)
+    public static Task<HubServer> OpenAsync(
+        string folder, HubServerOptions? options = null, CancellationToken cancellation = default)
     {
         var place = new HubFolder(folder);
         RequireEmbedded(place);

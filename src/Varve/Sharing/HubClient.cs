@@ -153,7 +153,8 @@ public sealed class HubClient : IDisposable
         string cause = status switch
         {
             >= 300 and < 400 when response.Headers.Location is { } place =>
-                $"and points to {new Uri(_url, place).GetLeftPart(UriPartial.Path)}. A token is not sent on, so give the hub's own address.",
+                $"and points to {new Uri(_url, place).GetLeftPart(UriPartial.Path)}. "
+                + "A token is not sent on, so give the hub's own address.",
             401 or 403 or 407 => "and not as a hub does. Check the address; a proxy may want credentials or a certificate.",
             502 or 503 or 504 => "and not as a hub does. A proxy in front may be unable to reach the hub.",
             _ => "and not as a hub does. Check the address.",

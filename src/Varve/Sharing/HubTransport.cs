@@ -18,7 +18,11 @@ internal sealed class HubTransport : IDisposable
     {
         _url = url;
         _options = options;
-        _http = new HttpClient(Handler()) { Timeout = TimeSpan.FromSeconds(30), MaxResponseContentBufferSize = Limits.ValueBytes };
+        _http = new HttpClient(Handler())
+        {
+            Timeout = TimeSpan.FromSeconds(30),
+            MaxResponseContentBufferSize = Limits.ValueBytes,
+        };
     }
 
     public async Task<HttpResponseMessage> SendAsync(HttpMethod method, Uri url, CancellationToken cancellation)
@@ -105,7 +109,9 @@ internal sealed class HubTransport : IDisposable
         {
             foreach ((string name, HeaderStringValues values) in request.Headers.NonValidated)
             {
-                if (name is not ("Connection" or "Upgrade") && !name.StartsWith("Sec-WebSocket-", StringComparison.OrdinalIgnoreCase))
+                bool isHandshake = name is "Connection" or "Upgrade"
+                    || name.StartsWith("Sec-WebSocket-", StringComparison.OrdinalIgnoreCase);
+                if (!isHandshake)
                     target.TryAddWithoutValidation(name, values);
             }
 

@@ -34,8 +34,10 @@ public sealed class ConsumerTests : HubSandbox
     {
         await MakeStreamAsync(cap: -1);
         await using var spy = new NatsConnection(new NatsOpts { Url = Nats.Url });
-        await using INatsSub<string> updates = await spy.SubscribeCoreAsync<string>($"$JS.API.STREAM.UPDATE.{Stream}", cancellationToken: Soon);
-        NatsMsg<string> info = await spy.RequestAsync<string, string>($"$JS.API.STREAM.INFO.{Stream}", "", cancellationToken: Soon);
+        await using INatsSub<string> updates =
+            await spy.SubscribeCoreAsync<string>($"$JS.API.STREAM.UPDATE.{Stream}", cancellationToken: Soon);
+        NatsMsg<string> info =
+            await spy.RequestAsync<string, string>($"$JS.API.STREAM.INFO.{Stream}", "", cancellationToken: Soon);
         JsonNode expected = JsonNode.Parse(info.Data!)!["config"]!;
         expected["max_consumers"] = 1_000_000;
 

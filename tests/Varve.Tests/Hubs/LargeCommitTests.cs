@@ -86,7 +86,8 @@ public sealed class LargeCommitTests : HubSandbox
         await using Cluster cluster = await ConnectAsync(Through(failing) with { Patience = TimeSpan.FromSeconds(3) });
         _ = cluster.LargeLogs.Abandoned.PurgeOwnAsync();
 
-        HubException failure = await Assert.ThrowsAsync<HubException>(() => cluster.LargeLogs.PutAsync("log", new byte[4 * MiB], () => { }));
+        HubException failure =
+            await Assert.ThrowsAsync<HubException>(() => cluster.LargeLogs.PutAsync("log", new byte[4 * MiB], () => { }));
         Assert.Contains("not answering", failure.Message);
         Assert.InRange((await StoredAsync()).Bytes, MiB / 2, 2 * MiB);
 
@@ -103,7 +104,8 @@ public sealed class LargeCommitTests : HubSandbox
         await cluster.JetStream.PublishAsync(LargeLogs.ChunkPrefix + "left", new byte[1000], cancellationToken: Soon);
         var heard = new HeardLog();
 
-        await StartAsync(HubKind.Nats, new HubServerOptions { Logger = heard }, cluster: Cluster with { AbandonedAfter = TimeSpan.Zero });
+        await StartAsync(
+            HubKind.Nats, new HubServerOptions { Logger = heard }, cluster: Cluster with { AbandonedAfter = TimeSpan.Zero });
 
         await UntilAsync(() => $"{heard}".Contains("Purged 1 chunks"));
         Assert.Equal(2, (await StoredAsync()).NumSubjects);

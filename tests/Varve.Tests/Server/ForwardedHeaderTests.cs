@@ -42,11 +42,13 @@ public sealed class ForwardedHeaderTests : HubSandbox
     public async Task Without_a_token_neither_the_asked_nor_the_forwarded_name_may_be_a_strangers(string headers, int expected)
     {
         var options = new VarveEndpointOptions { TrustedProxies = ["127.0.0.1"], AllowedOrigins = ["https://hub.example"] };
-        Hosted server = Own(new Hosted("http", "/?api=state", app => new Gatekeeper(options).GuardNames(app).MapVarve("/", Open(), options)));
+        Hosted server = Own(new Hosted(
+            "http", "/?api=state", app => new Gatekeeper(options).GuardNames(app).MapVarve("/", Open(), options)));
         Assert.Equal(expected, (await GetAsync(server.Url, headers)).Status);
     }
 
-    [Theory, InlineData(""), InlineData("nginx"), InlineData("8080"), InlineData("*"), InlineData("10.0.0.0/40"), InlineData("127.0.0.1:80")]
+    [Theory, InlineData(""), InlineData("nginx"), InlineData("8080"), InlineData("*")]
+    [InlineData("10.0.0.0/40"), InlineData("127.0.0.1:80")]
     public void What_is_no_address_is_refused_as_a_proxy(string proxy) =>
         Assert.Contains("such as 127.0.0.1", Assert.Throws<ArgumentException>(() => new Proxies([proxy])).Message);
 

@@ -138,7 +138,8 @@ public sealed class NginxTests : HubSandbox, IAsyncLifetime
     {
         Node node = await StartAsync(HubKind.Embedded);
         string passwords = FileWith("passwords", "door:{PLAIN}sesame\n");
-        Nginx nginx = Own(new Nginx(PathOf("nginx"), node.Url.Port, settings: $"auth_basic hub; auth_basic_user_file {passwords};"));
+        Nginx nginx = Own(new Nginx(
+            PathOf("nginx"), node.Url.Port, settings: $"auth_basic hub; auth_basic_user_file {passwords};"));
         HubClient ana = Own(new HubClient(nginx.Url, new SyncOptions
         {
             Token = await TokenAsync(node, "ana"),
