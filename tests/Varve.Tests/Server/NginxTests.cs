@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using Microsoft.Playwright;
+using Varve.Graphs;
 using Varve.Server;
 using static Microsoft.Playwright.Assertions;
 
@@ -94,6 +95,26 @@ public sealed class NginxTests : HubSandbox, IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_GraphQL_subscription_streams_through_the_proxy()
+    {
+        Database db = Open();
+        db.Graph.Add(Types.ET["Film"], new() { ["title"] = "Low Water" });
+        Hosted app = Own(new Hosted("http", "/", app => app.MapVarveGraphQL("/graphql", db)));
+        Nginx nginx = Own(new Nginx(PathOf("nginx"), app.Url.Port, "strips"));
+        using var http = new HttpClient(Trusting(nginx)) { DefaultRequestHeaders = { { "Accept", "text/event-stream" } } };
+        string url = $"{nginx.Url}graphql?query=subscription{{onAddFilm{{title}}}}";
+        using var events = new StreamReader(await http.GetStreamAsync(url, Soon));
+
+        db.Graph.Add(Types.ET["Film"], new() { ["title"] = "Night Ferry" });
+
+        string? line;
+        do
+            line = await events.ReadLineAsync(Soon);
+        while (line?.StartsWith("data:", StringComparison.Ordinal) == false);
+        Assert.Contains("Night Ferry", line);
+    }
+
+    [Fact]
     public async Task A_clients_proxy_certificate_and_headers_apply_to_its_requests_as_to_its_links()
     {
         Node node = await StartAsync(HubKind.Embedded);
@@ -158,19 +179,21 @@ public sealed class NginxTests : HubSandbox, IAsyncLifetime
         Assert.Equal("ana/notes", Assert.Single(await ana.ListAsync(cancellation: Soon)).Name);
     }
 
+    private static SocketsHttpHandler Trusting(Nginx nginx) => new()
+    {
+        UseProxy = false,
+        SslOptions = { RemoteCertificateValidationCallback = (_, certificate, _, _) => nginx.IsOwn(certificate) },
+    };
+
     private static async Task FailToLogInAsync(Nginx nginx, string from)
     {
-        using var handler = new SocketsHttpHandler
+        using SocketsHttpHandler handler = Trusting(nginx);
+        handler.ConnectCallback = async (_, cancellation) =>
         {
-            UseProxy = false,
-            SslOptions = { RemoteCertificateValidationCallback = (_, certificate, _, _) => nginx.IsOwn(certificate) },
-            ConnectCallback = async (_, cancellation) =>
-            {
-                var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-                socket.Bind(new IPEndPoint(IPAddress.Parse(from), 0));
-                await socket.ConnectAsync(IPAddress.Loopback, nginx.Url.Port, cancellation);
-                return new NetworkStream(socket, ownsSocket: true);
-            },
+            var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+            socket.Bind(new IPEndPoint(IPAddress.Parse(from), 0));
+            await socket.ConnectAsync(IPAddress.Loopback, nginx.Url.Port, cancellation);
+            return new NetworkStream(socket, ownsSocket: true);
         };
         using var http = new HttpClient(handler) { DefaultRequestHeaders = { { "X-Forwarded-For", "192.0.2.1" } } };
         Assert.Equal(HttpStatusCode.Unauthorized, (await http.GetAsync($"{nginx.Url}api/databases", Soon)).StatusCode);
