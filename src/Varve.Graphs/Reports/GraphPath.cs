@@ -1,6 +1,9 @@
 namespace Varve.Graphs;
 
-/// <summary>Part of the graph, named as a path: <c>ET.Film</c>, <c>ET.Film/UID</c> or <c>ET.Film/UID/title</c>.</summary>
+/// <summary>
+/// Part of the graph, named as a path: <c>ET.Film</c>, <c>ET.Film/UID</c> or <c>ET.Film/UID/title</c>. A key may stand
+/// for the uid.
+/// </summary>
 internal sealed record GraphPath(IEnumerable<Atom> Atoms, RelationType? Field)
 {
     public static KeyPath Of(Atom atom, RelationType? field = null) => [atom.Type.ToString(), atom.Uid.ToString(), .. field is null ? [] : (Key[])[field.Name]];
@@ -19,7 +22,8 @@ internal sealed record GraphPath(IEnumerable<Atom> Atoms, RelationType? Field)
             return null;
         if (path.Count == 1)
             return new GraphPath(graph.All(type), null);
-        return path.Count <= 3 && Uid.TryParse(path[1].ToString(), out Uid uid) && graph.Find(uid, allowTombstone: true) is { } atom && atom.Type == type
+        return path.Count <= 3
+            && (WithUid(graph, type, path[1].ToString()) ?? WithKey(graph, type, path[1].ToString())) is { } atom
             ? new GraphPath([atom], path.Count == 3 ? Types.RT[path[2].ToString()] : null)
             : throw new GraphException($"There is nothing at '{path}'. 'varve show' on {type} lists its atoms.");
     }
@@ -55,6 +59,25 @@ internal sealed record GraphPath(IEnumerable<Atom> Atoms, RelationType? Field)
 
     /// <summary>What an attribute holds, and for any other atom its path.</summary>
     public static Value ValueOf(Atom target) => target.Kind is AtomKind.Attribute or AtomKind.ValueNode ? target.Value : Of(target).ToString();
+
+    private static Atom? WithUid(Graph graph, AtomType type, string text) =>
+        Uid.TryParse(text, out Uid uid) && graph.Find(uid, allowTombstone: true) is { } atom && atom.Type == type
+            ? atom
+            : null;
+
+    private static Atom? WithKey(Graph graph, AtomType type, string text)
+    {
+        if (type is not EntityType entity || graph.Present.Model?.KeyOf(type) is not { } rule)
+            return null;
+        if (graph.Find(entity, text) is { } alive)
+            return alive;
+
+        // One that has ended still has a history.
+        var origin = Origin.OfKey(null, entity, rule.Field, KeyedEntities.TextOf(KeyRules.Fitted(rule, text)));
+        return Enumerable.Range(0, graph.Read(slice => origin.Generations(slice.Reader)))
+            .Select(generation => graph.Find(new Uid(origin.At(generation)), allowTombstone: true))
+            .LastOrDefault(atom => atom is not null);
+    }
 
     private static Graph Pinned(Database database, Moment moment) => database.Graph.At(moment).Pinned();
 }

@@ -29,9 +29,10 @@ internal sealed class Tokens(string text)
         ? name
         : $"\"{string.Concat(name.Select(character => character is '"' or '\\' ? $"\\{character}" : character < ' ' ? $"\\u{(int)character:x4}" : $"{character}"))}\"";
 
-    public InvalidInputException Error(string problem) => new(problem, text.AsSpan(0, _at).Count('\n') + 1);
+    public InvalidInputException Error(string problem) => new(problem, text[.._at].ReplaceLineEndings("\n").Count('\n') + 1);
 
-    public InvalidInputException Expected(string what) => Error($"Expected {what}, and found {(Peek() is { } next ? $"'{PeekWord() ?? next.ToString()}'" : "nothing more")}.");
+    public InvalidInputException Expected(string what) => WrongQuote() ?? Error(
+        $"Expected {what}, and found {(Peek() is { } next ? $"'{PeekWord() ?? next.ToString()}'" : "nothing more")}.");
 
     public void StartType() => _parts = 0;
 
@@ -82,6 +83,11 @@ internal sealed class Tokens(string text)
     }
 
     private static bool IsPlain(char character) => char.IsAsciiLetterOrDigit(character) || character == '_';
+
+    // Word processors curl quotes as they are typed.
+    private InvalidInputException? WrongQuote() => Peek() is ('“' or '”' or '„' or '‘' or '’' or '\'') and var quote
+        ? Error($"Text must be in straight double quotes (\"), and here is {quote}. Replace them.")
+        : null;
 
     private char? Peek()
     {

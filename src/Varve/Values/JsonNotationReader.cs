@@ -12,12 +12,17 @@ internal ref struct JsonNotationReader
     private const int DeepestJson = (3 * Limits.Nesting) + 16;
 
     private readonly ReadOnlySpan<byte> _text;
+    private readonly bool _plain;
     private Utf8JsonReader _json;
 
-    public JsonNotationReader(ReadOnlySpan<byte> text, bool manyValues = false)
+    /// <param name="text">UTF-8.</param>
+    /// <param name="manyValues">Whether more values may follow the first.</param>
+    /// <param name="plain">Whether keys such as <c>$ref</c> are only keys.</param>
+    public JsonNotationReader(ReadOnlySpan<byte> text, bool manyValues = false, bool plain = false)
     {
+        _plain = plain;
         _text = text.StartsWith(Encoding.UTF8.Preamble) ? text[3..] : text;
-        _json = new Utf8JsonReader(_text, new JsonReaderOptions
+        _json = new Utf8JsonReader(JsonNotationNonFinite.Masked(_text), new JsonReaderOptions
         {
             MaxDepth = DeepestJson + 1,
             AllowMultipleValues = manyValues,
@@ -38,9 +43,9 @@ internal ref struct JsonNotationReader
         return Parse(Encoding.UTF8.GetBytes(text));
     }
 
-    public static Value Parse(ReadOnlySpan<byte> text)
+    public static Value Parse(ReadOnlySpan<byte> text, bool plain = false)
     {
-        var reader = new JsonNotationReader(text);
+        var reader = new JsonNotationReader(text, plain: plain);
         reader.Next();
         Value value = reader.ReadValue();
         reader.Next();
@@ -112,7 +117,7 @@ internal ref struct JsonNotationReader
         var fields = new List<KeyValuePair<Key, Value>>();
         while (NextProperty(out string name))
         {
-            if (fields.Count == 0 && name == "$map" && Token == JsonTokenType.StartArray)
+            if (!_plain && fields.Count == 0 && name == "$map" && Token == JsonTokenType.StartArray)
             {
                 ReadPairs(fields);
                 return NextProperty(out _) ? throw Error("A $map must be alone in its object.") : Distinct(fields, start);
@@ -121,17 +126,31 @@ internal ref struct JsonNotationReader
             fields.Add(new(name, ReadValue()));
         }
 
-        return fields.Count == 1 && TryUntag((string)fields[0].Key, fields[0].Value, start, out scalar) ? null : Distinct(fields, start);
+        bool mayBeTagged = !_plain && fields.Count == 1;
+        return mayBeTagged && TryUntag((string)fields[0].Key, fields[0].Value, start, out scalar)
+            ? null
+            : Distinct(fields, start);
     }
 
-    private static string Explain(JsonException error)
+    private readonly string Explain(JsonException error)
     {
+        if (CharacterAt(error) is ('“' or '”' or '„' or '‘' or '’' or '\'') and var quote)
+            return $"Text must be in straight double quotes (\"), and here is {quote}. Replace them.";
         if (error.Message.StartsWith("The input does not contain any JSON", StringComparison.Ordinal))
             return "It is empty.";
         if (error.Message.Contains("JSON payload", StringComparison.Ordinal))
             return "It ends before an object or array is closed.";
         int place = error.Message.IndexOf(" LineNumber:", StringComparison.Ordinal);
         return place < 0 ? error.Message : error.Message[..place];
+    }
+
+    private readonly char CharacterAt(JsonException error)
+    {
+        ReadOnlySpan<byte> rest = _text;
+        for (long line = 0; line < error.LineNumber; line++)
+            rest = rest[(rest.IndexOf((byte)'\n') + 1)..];
+        Rune.DecodeFromUtf8(rest[(int)Math.Min(error.BytePositionInLine ?? 0, rest.Length)..], out Rune found, out _);
+        return found.IsBmp ? (char)found.Value : default;
     }
 
     private string ReadText()
@@ -149,6 +168,13 @@ internal ref struct JsonNotationReader
     private Value ReadNumber()
     {
         ReadOnlySpan<byte> digits = _json.ValueSpan;
+        ReadOnlySpan<byte> original = _text.Slice((int)Position, digits.Length);
+        if (!original.SequenceEqual(digits))
+        {
+            return JsonNotationNonFinite.In(original)
+                ?? throw Error($"'{Encoding.UTF8.GetString(original)}' is not a number.");
+        }
+
         if (digits.ContainsAny(".eE"u8))
             return _json.TryGetDouble(out double number) && double.IsFinite(number) ? number : throw Error("The number is too large for a float.");
         if (_json.TryGetInt64(out long integer))

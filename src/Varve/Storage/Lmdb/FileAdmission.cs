@@ -11,6 +11,10 @@ namespace Varve.Storage;
 /// </summary>
 internal sealed record FileAdmission(bool Writable, SafeFileHandle? HeldInsteadOfLock)
 {
+    /// <summary>What a file of <see cref="IsOlderLmdb"/> is, and what to do about it.</summary>
+    public const string OlderLmdb = "an LMDB 0.9 file, such as Gink keeps. To bring Gink's data over, have Gink serve it "
+        + "and run 'varve sync' with a new file, or import a binlog that Gink wrote";
+
     private const int LockFileBytes = 256 << 10;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
@@ -45,6 +49,10 @@ internal sealed record FileAdmission(bool Writable, SafeFileHandle? HeldInsteadO
             }
         }
     }
+
+    /// <summary>Before 1.0, a page's header had 16 bytes.</summary>
+    public static bool IsOlderLmdb(ReadOnlySpan<byte> start) =>
+        start.Length >= 20 && BinaryPrimitives.ReadUInt32LittleEndian(start[16..]) == PageLayout.Magic;
 
     // EWOULDBLOCK on Linux and macOS, and a sharing violation on Windows.
     private static bool IsBusy(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
@@ -85,6 +93,12 @@ internal sealed record FileAdmission(bool Writable, SafeFileHandle? HeldInsteadO
         int length = RandomAccess.Read(file, start, 0);
         if (length == 0 && mayBeEmpty)
             return;
+        if (IsOlderLmdb(start))
+        {
+            throw new DatabaseFileException(
+                FileProblem.NotADatabase, path, $"'{path}' is not a Varve database, but {OlderLmdb}.");
+        }
+
         if (length < start.Length || BinaryPrimitives.ReadUInt32LittleEndian(start[PageLayout.HeaderSize..]) != PageLayout.Magic)
             throw DatabaseFileException.NotADatabase(path);
         PageAudit.CheckPageSize(file, path);
