@@ -6,25 +6,6 @@ namespace Varve.Cli.Commands;
 /// <summary>The commands that take the database as a whole.</summary>
 internal static class FileCommands
 {
-    public static Command Export(Terminal terminal)
-    {
-        var command = new DatabaseCommand("export", "Write the contents, or the signed history, to standard output.", terminal);
-        Option<string?> format = command.Offers<string?>("--format", "state (JSON, the default) or binlog (the whole history)").AcceptOnlyFromAmong("state", "binlog");
-        Func<ParseResult, Moment> asOf = command.OffersMoment("--as-of", "Export the past");
-        command.SetAction(parsed =>
-        {
-            (bool binlog, Moment moment) = (parsed.GetValue(format) == "binlog", asOf(parsed));
-            if (binlog && terminal.OutIsScreen)
-                throw new CommandException("A binlog is not text. Send it to a file, with > history.binlog.", wrongUsage: true);
-            using Database database = command.Read(parsed);
-            if (binlog)
-                database.ExportLog(terminal.OutBytes, moment);
-            else
-                database.ExportState(terminal.OutBytes, moment);
-        });
-        return command;
-    }
-
     public static Command Verify(Terminal terminal)
     {
         var command = new DatabaseCommand("verify", "Check the pages, every signature and link, and the indexes against the log.", terminal);

@@ -35,7 +35,10 @@ internal static class GraphCommands
     public static Command Show(Terminal terminal)
     {
         var command = new DatabaseCommand("show", "Report on the graph or an atom, list a type's atoms, or draw them.", terminal);
-        Argument<string?> path = command.Takes<string?>("PATH", "A type, as in ET.Film, or an atom, as in ET.Film/UID; the whole graph if left out", ArgumentArity.ZeroOrOne);
+        Argument<string?> path =
+            command.Takes<string?>(
+                "PATH", "A type, as in ET.Film, or an atom, as in ET.Film/UID or ET.Film/KEY; "
+                + "the whole graph if left out", ArgumentArity.ZeroOrOne);
         Func<ParseResult, Moment> asOf = command.OffersMoment("--as-of", "Read the past");
         Option<string?> format = command.Offers<string?>("--format", "A picture shows the blueprint, a type's atoms, or an atom and its neighbours").AcceptOnlyFromAmong("text", "dot", "svg");
         command.SetAction(parsed =>
@@ -69,7 +72,8 @@ internal static class GraphCommands
     }
 
     private static DataModel ReadModel(string name, Terminal terminal) => InputFile.Load(name, terminal, (_, bytes) =>
-        DataModel.Parse(TextDecoder.Decode(bytes, null, "Save it as UTF-8.")) is var model && model.Types.Count + model.Constraints.Count > 0
+        DataModel.Parse(TextDecoder.WithoutFence(TextDecoder.Decode(bytes, null, "Save it as UTF-8."))) is var model
+            && model.Types.Count + model.Constraints.Count > 0
             ? model
             : throw new InvalidInputException("The file has no rules. To remove the model, pass --drop."));
 

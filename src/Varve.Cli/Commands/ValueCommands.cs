@@ -14,12 +14,14 @@ internal static class ValueCommands
         Func<ParseResult, KeyPath> path = command.TakesPath(optional: false);
         Argument<string> given = command.Takes<string>("VALUE", "JSON, or - to read it from standard input");
         Option<bool> asText = command.Offers<bool>("--text", "Take VALUE as a string, not as JSON");
+        Option<bool> plain =
+            command.Offers<bool>("--plain", "Read the JSON as it is written, so that keys such as $ref are only keys");
         Option<string?> comment = command.OffersComment();
         command.SetAction(parsed =>
         {
             string text = parsed.GetRequiredValue(given);
             text = text == "-" ? TextDecoder.Decode(InputFile.ReadAll(terminal.Input), encoding: null, remedy: "Convert it to UTF-8.") : text;
-            Value value = parsed.GetValue(asText) ? text : ParseValue(text);
+            Value value = parsed.GetValue(asText) ? text : ParseValue(text, parsed.GetValue(plain));
             command.Change(parsed, database => database.Transact(parsed.GetValue(comment), () => database.Root.Path(GraphPath.RequireOutside(database, path(parsed))).Value = value));
         });
         return command;
@@ -79,11 +81,13 @@ internal static class ValueCommands
         return command;
     }
 
-    private static Value ParseValue(string text)
+    private static Value ParseValue(string text, bool plain)
     {
         try
         {
-            return Value.ParseJson(text);
+            return plain
+                ? JsonNotationReader.Parse(System.Text.Encoding.UTF8.GetBytes(text), plain: true)
+                : Value.ParseJson(text);
         }
         catch (InvalidInputException error) when (error.InnerException is System.Text.Json.JsonException && !text.TrimStart().StartsWith('{') && !text.TrimStart().StartsWith('['))
         {

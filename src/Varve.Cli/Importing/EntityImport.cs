@@ -20,6 +20,8 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
     private readonly Dictionary<(EntityType, RelationType, Value), Atom> _found = [];
     private readonly Dictionary<Value, string> _keysSeen = [];
     private readonly DataModel? _model = graph.Model;
+    private readonly ModelFields _fields = new(graph.Model, options);
+    private readonly Dictionary<Uid, (InputFile File, long Line)> _origins = [];
     private int _updated, _made;
 
     // Rows of a type that has a key are matched by it without being told to.
@@ -38,14 +40,20 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
 
         // Links come second, so that a row may name a later one of its own type.
         Atom[] entities = [.. rows.Select(row => row.File.At(row.Row.Line, () => AddRow(row.File, row.Row)))];
-        for (int i = 0; i < rows.Length && options.Links.Count > 0; i++)
+        for (int i = 0; i < rows.Length; i++)
         {
-            rows[i].File.At(rows[i].Row.Line, () => graph.Transact(Wish.Update(entities[i], LinksOf(rows[i].Row.Value))));
+            (InputFile file, InputRow row) = rows[i];
+            _origins[entities[i].Uid] = (file, row.Line);
+            if (options.Links.Count > 0)
+                file.At(row.Line, () => graph.Transact(Wish.Update(entities[i], LinksOf(file, row))));
             progress?.Report(0.9 * i / rows.Length);
         }
 
         return $"Imported {Terminal.Counted(rows.Length, "row")} as {type}{(_updated > 0 ? $", {_updated:N0} of them updates" : "")}{(_made > 0 ? $", and made {_made:N0} more to link to" : "")}.";
     }
+
+    /// <summary>The file and line that first named an entity.</summary>
+    public (InputFile File, long Line)? OriginOf(Uid entity) => _origins.TryGetValue(entity, out var origin) ? origin : null;
 
     private Atom AddRow(InputFile file, InputRow row)
     {
@@ -53,16 +61,12 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
             throw new VarveException("The row is not an object, so it has no columns to make fields of.");
         var fields = new Fields();
         foreach ((Key column, Value cell) in row.Value.Fields.Where(field => !options.Links.Any(link => field.Key == link.Column)))
-        {
-            fields[column.ToString()] = cell.Kind == ValueKind.List
-                ? Wish.List(cell.Items.Select(item => (Wish)item))
-                : Fitted(type, column.ToString(), cell);
-        }
+            fields[column.ToString()] = _fields.ContentOf(type, column.ToString(), cell);
 
         if (KeyColumn is not { } keyColumn)
             return graph.Add(type, fields);
 
-        Value key = Fitted(type, keyColumn, row.KeyIn(keyColumn));
+        Value key = _fields.Fitted(type, keyColumn, row.KeyIn(keyColumn));
         if (key.Kind == ValueKind.List)
             throw new VarveException($"The row's '{keyColumn}' is a list, which cannot be its key.");
         if (!_keysSeen.TryAdd(key, $"line {row.Line} of {file.Name}"))
@@ -79,17 +83,20 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
         return graph.Transact(Wish.Update(known, fields))[0];
     }
 
-    private Fields LinksOf(Value row)
+    private Fields LinksOf(InputFile file, InputRow row)
     {
         var fields = new Fields();
         foreach (ColumnLink link in options.Links)
         {
-            if (!row.Fields.TryGetValue(link.Column, out Value cell))
+            if (!row.Value.Fields.TryGetValue(link.Column, out Value cell))
                 continue;
             IEnumerable<Value> names =
                 (cell.Kind == ValueKind.List ? cell.Items : [cell]).Where(name => name != Value.Null && name != "");
-            fields[link.Column] =
-                Wish.Set(names.Select(name => (Wish)FindOrMake(link, Fitted(link.Type, link.Field, name))));
+            Atom[] targets = [.. names.Select(name => FindOrMake(link, _fields.Fitted(link.Type, link.Field, name)))];
+            foreach (Atom target in targets)
+                _origins.TryAdd(target.Uid, (file, row.Line));
+            IEnumerable<Wish> members = targets.Select(target => (Wish)target);
+            fields[link.Column] = _fields.IsList(type, link.Column) ? Wish.List(members) : Wish.Set(members);
         }
 
         return fields;
@@ -102,15 +109,11 @@ internal sealed class EntityImport(Graph graph, EntityType type, ImportOptions o
         return _found[(link.Type, link.Field, name)] = entity;
     }
 
-    // A file has no Guids, and its codes may look like numbers.
-    private Value Fitted(EntityType owner, RelationType field, Value cell) =>
-        _model?.KeyOf(owner) is { } key && key.Field == field ? KeyRules.Fitted(key, cell) : cell;
-
     // A CSV column of codes is numbers in one file and text in the next, if one of its cells has a letter.
     private Atom? Find(EntityType among, RelationType field, Value value) => FindExactly(among, field, value) ?? value.Kind switch
     {
         ValueKind.Integer or ValueKind.Float => FindExactly(among, field, value.ToJson()),
-        ValueKind.Text when CsvNumbers.Plain((string)value) is { } number => FindExactly(among, field, number),
+        ValueKind.Text when NumberText.Plain((string)value) is { } number => FindExactly(among, field, number),
         _ => null,
     };
 

@@ -12,6 +12,7 @@ internal sealed class GremlinImport(Graph graph)
 
     private readonly Dictionary<(bool IsEdge, string Id), Atom> _known = [];
     private readonly Dictionary<(bool IsEdge, string Id), string> _seen = [];
+    private readonly Dictionary<Uid, (InputFile File, long Line)> _origins = [];
 
     /// <summary>With somewhere else to go, such a file is plain rows.</summary>
     public static bool Fits(IEnumerable<string> columns, ImportOptions options) => options is { Into: null, Entity: null } && columns.Any(column => column is Id or From);
@@ -22,35 +23,40 @@ internal sealed class GremlinImport(Graph graph)
         foreach (Atom field in graph.All(Types.RT[Id]))
             _known[(field.Source.Kind == AtomKind.Relation, field.Target.Value.ToString())] = field.Source;
 
-        (int done, int all) = (0, files.Sum(file => file.Items.Count));
+        (int done, int all) = (0, files.Sum(file => file.Items.Count()));
         foreach (InputFile.Gremlin file in files.OrderBy(HasEdges))
         {
             GremlinColumn[] columns = file.At(null, () => ColumnsOf(file));
             foreach (InputRow row in file.Items)
             {
-                file.At(row.Line, () => AddRow(file, row, columns));
+                _origins[file.At(row.Line, () => AddRow(file, row, columns)).Uid] = (file, row.Line);
                 progress?.Report(0.9 * done++ / all);
             }
         }
 
-        int edges = files.Where(HasEdges).Sum(file => file.Items.Count);
+        int edges = files.Where(HasEdges).Sum(file => file.Items.Count());
         return $"Imported {Terminal.Counted(all - edges, "node")} and {Terminal.Counted(edges, "edge")}."
-            + (files.Any(file => file.Items.Exists(row => Cell(row, Id).Length == 0)) ? " Edges without an ~id would be added again by a second import." : "");
+            + (files.Any(file => file.Items.Any(row => Cell(row, Id).Length == 0))
+                ? " Edges without an ~id would be added again by a second import."
+                : "");
     }
+
+    /// <summary>The file and line that a node or an edge came from.</summary>
+    public (InputFile File, long Line)? OriginOf(Uid atom) => _origins.TryGetValue(atom, out var origin) ? origin : null;
 
     private static bool HasEdges(InputFile.Gremlin file) => file.Columns.Any(column => column is From or To);
 
     private static GremlinColumn[] ColumnsOf(InputFile.Gremlin file)
     {
-        // The rows also have the columns that the header leaves without a name.
-        IEnumerable<string> headings = file.Items is [var first, ..] ? first.Value.Fields.Keys.Select(key => key.ToString()) : [];
-        GremlinColumn[] columns = [.. headings.Where(heading => heading is not (Label or From or To)).Select(GremlinColumn.Parse)];
+        GremlinColumn[] columns =
+            [.. file.Columns.Where(heading => heading is not (Label or From or To)).Select(GremlinColumn.Parse)];
         return columns.CountBy(column => column.Field).FirstOrDefault(field => field.Value > 1).Key is { } repeated
             ? throw new VarveException($"Two columns are named '{repeated.Name}'. Rename one.")
             : columns;
     }
 
-    private static string Cell(InputRow row, string column) => row.Value.Fields.TryGetValue(column, out Value cell) ? ((string)cell).Trim() : "";
+    private static string Cell(InputRow row, string column) =>
+        row.Value.Fields.TryGetValue(column, out Value cell) && cell != Value.Null ? cell.ToString().Trim() : "";
 
     private static string Required(InputRow row, string column) => Cell(row, column) is [_, ..] text ? text : throw new VarveException($"The row has no '{column}'.");
 
@@ -62,7 +68,8 @@ internal sealed class GremlinImport(Graph graph)
             throw new VarveException($"The id '{Labels.Cut(id)}' was already used on {_seen[(isEdge, id)]}, and one row would be lost.");
 
         var fields = new Fields();
-        Array.ForEach(columns, column => fields[column.Field] = column.Read(column.Heading == Id ? id : (string)row.Value[column.Heading]));
+        foreach (GremlinColumn column in columns)
+            fields[column.Field] = GremlinColumn.ContentOf(column.Heading == Id ? id : row.Value[column.Heading]);
         (Atom? from, Atom? to) = isEdge ? (Node(row, From), Node(row, To)) : default;
         if (!_known.TryGetValue((isEdge, id), out Atom? known))
         {

@@ -21,6 +21,20 @@ internal sealed class Import
             throw new CommandException($"Say where the data in '{files[0].Name}' should go, with --into PATH or --entity TYPE.", wrongUsage: true);
         if (!needsPath && (options.Into is not null || options.KeyColumn is not null || options.Replace))
             throw new CommandException($"'{files[0].Name}' says itself where its data goes, so --into, --key and --replace do not apply.", wrongUsage: true);
+        if ((options.ValueColumn is not null || options.DropsKey)
+            && (options.Into is null || files[0] is not InputFile.Rows))
+        {
+            throw new CommandException("--value and --drop-key take rows, and need --into.", wrongUsage: true);
+        }
+
+        if (options is { DropsKey: true, KeyColumn: null })
+            throw new CommandException("--drop-key needs --key.", wrongUsage: true);
+        string[] columns = [.. files.SelectMany(file => file.Columns).Distinct()];
+        if (options.Types.Keys.Except(columns).FirstOrDefault() is { } absent)
+        {
+            throw new CommandException(
+                $"There is no column '{absent}' for --type. There are: {Labels.Cut(string.Join(", ", columns))}.");
+        }
     }
 
     /// <summary>Gives a line that says what was done.</summary>
@@ -28,11 +42,36 @@ internal sealed class Import
     {
         InputFile.Log => $"Imported {Terminal.Counted(AddLogs(database), "new commit")}.",
         InputFile.State => $"Imported {Terminal.Counted(database.Transact(comment, () => AddStates(database)), "container")}.",
-        InputFile.Gremlin => database.Transact(comment, () => new GremlinImport(database.Graph).Add([.. _files.Cast<InputFile.Gremlin>()], progress)),
-        InputFile.Rows when _options.Entity is { } type => database.Transact(comment, () => new EntityImport(database.Graph, type, _options).Add(AllRows(), progress)),
+        InputFile.Gremlin when new GremlinImport(database.Graph) is var nodes =>
+            ToGraph(database, comment, nodes.OriginOf, () => nodes.Add([.. _files.Cast<InputFile.Gremlin>()], progress)),
+        InputFile.Rows when _options.Entity is { } type
+            && new EntityImport(database.Graph, type, _options) is var entities =>
+            ToGraph(database, comment, entities.OriginOf, () => entities.Add(AllRows(), progress)),
         InputFile.Fields => $"Imported {Terminal.Counted(database.Transact(comment, () => AddFields(database)), "key")} into '{_options.Into}'.",
         _ => $"Imported {Terminal.Counted(database.Transact(comment, () => AddRows(database, progress)), "row")} into '{_options.Into}'.",
     };
+
+    // The model is checked when the commit ends, so its refusal has to be traced back to a line.
+    private static string ToGraph(
+        Database database, string comment, Func<Uid, (InputFile File, long Line)?> originOf, Func<string> add)
+    {
+        try
+        {
+            return database.Transact(comment, add);
+        }
+        catch (DataModelException error)
+        {
+            foreach (Violation violation in error.Violations.OrderBy(each => originOf(each.Atom ?? Uid.Root)?.Line))
+            {
+                if (originOf(violation.Atom ?? Uid.Root) is not var (file, line))
+                    continue;
+                string more = error.Violations.Count > 1 ? $" It refuses {error.Violations.Count - 1:N0} more." : "";
+                throw InputFile.Fault(file.Name, line, $"The data model refuses this. {violation}{more}");
+            }
+
+            throw;
+        }
+    }
 
     private long AddLogs(Database database)
     {
@@ -79,15 +118,23 @@ internal sealed class Import
         return rows.Length;
     }
 
-    private static Action<int> InOrder(Sequence sequence, (InputFile File, InputRow Row)[] rows) =>
-        i => sequence.Add(rows[i].Row.Value);
+    private Action<int> InOrder(Sequence sequence, (InputFile File, InputRow Row)[] rows) =>
+        i => sequence.Add(Stored(rows[i].Row));
 
-    private static Action<int> ByKey(KeyMap map, string column, (InputFile File, InputRow Row)[] rows)
+    private Value Stored(InputRow row)
+    {
+        if (_options.ValueColumn is { } column)
+            return row.CellIn(column);
+        return _options.DropsKey
+            ? Value.OwningDocument([.. row.Value.Fields.Where(field => field.Key != _options.KeyColumn!)])
+            : row.Value;
+    }
+
+    private Action<int> ByKey(KeyMap map, string column, (InputFile File, InputRow Row)[] rows)
     {
         var seen = new Dictionary<Key, int>();
         return i =>
         {
-            Value row = rows[i].Row.Value;
             Value cell = rows[i].Row.KeyIn(column);
             Key key = Key.CanHold(cell) || cell.Kind is not (ValueKind.Integer or ValueKind.Float or ValueKind.Boolean) ? Key.FromValue(cell) : cell.ToString();
             if (!seen.TryAdd(key, i))
@@ -96,7 +143,7 @@ internal sealed class Import
                 throw new VarveException($"The key '{Labels.Cut(key.ToString())}' was already used on line {first.Line} of {file.Name}, and one row would be lost. Choose a unique column, or leave out --key.");
             }
 
-            map[key] = row;
+            map[key] = Stored(rows[i].Row);
         };
     }
 

@@ -13,39 +13,80 @@ internal static class JsonInput
         if (start is ['/', '/' or '*', ..])
             return extension is not (".csv" or ".tsv");
         if (start is not ['{' or '[', ..])
-            return extension is ".json" or ".jsonl" or ".ndjson" && !start.ContainsAny(",;\t");
+            return extension is ".json" or ".jsonl" or ".ndjson" && (!start.ContainsAny(",;\t") || StartsWithValue(start));
         return extension is not (".csv" or ".tsv") || start[1..].TrimStart() is ['"' or '{' or '[' or ']' or '}', ..];
     }
 
-    public static InputFile Read(string text, bool oneObjectIsARow)
+    /// <summary>Gives what the text holds, and the name of its form.</summary>
+    public static (InputFile File, string Form) Read(string text, ImportOptions options, bool oneObjectIsARow)
     {
         // JSON holds no raw line ends but between tokens. A mark in mid-file comes of joining files.
         byte[] bytes = Encoding.UTF8.GetBytes(text.Replace("\r\n", "\n").Replace('\r', '\n').Replace("\n\uFEFF", "\n"));
-        if (IsState(bytes))
-            return new InputFile.State(StateParser.Parse(bytes));
+        if (options is { Plain: false, Format: not InputFormat.Jsonl } && IsState(bytes))
+            return (new InputFile.State(StateParser.Parse(bytes)), "a state export");
+        try
+        {
+            return Read(bytes, options, oneObjectIsARow);
+        }
+        catch (InvalidInputException error) when (error.InnerException is not JsonException && !options.Plain)
+        {
+            Read(bytes, options with { Plain = true }, oneObjectIsARow);
+            throw new InvalidInputException(
+                $"{error.Problem} To store the JSON as it is written, pass --plain.", error.Line, error);
+        }
+    }
 
-        var json = new JsonNotationReader(bytes, manyValues: true);
-        var rows = new List<InputRow>();
-        var lines = new LineCounter(bytes);
+    private static (InputFile File, string Form) Read(byte[] bytes, ImportOptions options, bool oneObjectIsARow)
+    {
+        var json = new JsonNotationReader(bytes, manyValues: true, options.Plain);
         if (!json.Next())
             throw new InvalidInputException("The file holds no JSON, so there is nothing to import.");
-        if (json.Token == JsonTokenType.StartArray)
+        if (options.Format != InputFormat.Jsonl)
         {
-            while (json.NextItem())
-                rows.Add(ReadRow(ref json, lines));
-            if (!json.Next())
-                return new InputFile.Rows(rows);
-        }
-        else if (json.Token == JsonTokenType.StartObject && !oneObjectIsARow && json.ReadFields(out _) is { } fields && !json.Next())
-        {
-            return new InputFile.Fields(fields);
+            (InputFile File, string Form)? whole = ReadWhole(ref json, new LineCounter(bytes), oneObjectIsARow);
+            if (whole is not null && !json.Next())
+                return whole.Value;
         }
 
         // More followed the first value, so each is a row.
-        (rows, lines) = ([], new LineCounter(bytes));
-        for (json = new JsonNotationReader(bytes, manyValues: true); json.Next();)
+        var rows = new List<InputRow>();
+        var lines = new LineCounter(bytes);
+        for (json = new JsonNotationReader(bytes, manyValues: true, options.Plain); json.Next();)
             rows.Add(ReadRow(ref json, lines));
-        return new InputFile.Rows(rows);
+        return options.Format == InputFormat.Json && rows is [_, var second, ..]
+            ? throw new InvalidInputException(
+                "More follows the first value. If each is a row, pass --format jsonl.", second.Line)
+            : (new InputFile.Rows(rows), "JSON Lines");
+    }
+
+    private static (InputFile File, string Form)? ReadWhole(
+        ref JsonNotationReader json, LineCounter lines, bool oneObjectIsARow)
+    {
+        if (json.Token == JsonTokenType.StartArray)
+        {
+            var rows = new List<InputRow>();
+            while (json.NextItem())
+                rows.Add(ReadRow(ref json, lines));
+            return (new InputFile.Rows(rows), "a JSON array");
+        }
+
+        return json.Token == JsonTokenType.StartObject && !oneObjectIsARow && json.ReadFields(out _) is { } fields
+            ? (new InputFile.Fields(fields), "a JSON object")
+            : null;
+    }
+
+    private static bool StartsWithValue(ReadOnlySpan<char> text)
+    {
+        int end = text.IndexOfAny('\r', '\n');
+        try
+        {
+            Value.ParseJson((end < 0 ? text : text[..end]).ToString());
+            return true;
+        }
+        catch (InvalidInputException)
+        {
+            return false;
+        }
     }
 
     private static InputRow ReadRow(ref JsonNotationReader json, LineCounter lines)

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using Spectre.Console;
+using Varve.Graphs;
 using Varve.Pipelines;
 
 namespace Varve.Cli;
@@ -33,7 +34,15 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
     /// <summary>What every database is opened with.</summary>
     public DatabaseOptions Options => field ??= Defaults with { Identity = Variable("VARVE_IDENTITY") ?? Defaults.Identity, Keys = KeysIn(Variable("VARVE_KEY")) };
 
-    /// <summary>Standard output as bytes, after any text already written.</summary>
+    /// <summary>What draws tables and colour.</summary>
+    public Func<IAnsiConsole> Drawing { get; init; } = () => AnsiConsole.Console;
+
+    /// <summary>
+    /// Standard output for JSON. It is guarded even in a pipe, which loses nothing and may end at a terminal.
+    /// </summary>
+    public Stream OutJson => new GuardedStream(Out);
+
+    /// <summary>Standard output for what is not text, after any text already written.</summary>
     public Stream OutBytes
     {
         get
@@ -52,12 +61,7 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
     };
 
     /// <summary>Stored text must stay text: this spells out whatever a terminal would act on, or that would break a line.</summary>
-    public static string Tame(string text) => !text.Any(IsUnsafe) ? text : string.Concat(text.Select(character => character switch
-    {
-        '\n' => @"\n",
-        '\t' => @"\t",
-        _ => IsUnsafe(character) ? $@"\u{(int)character:x4}" : character.ToString(),
-    }));
+    public static string Tame(string text) => TerminalGuard.Line(text);
 
     public static string Counted(long number, string noun) => string.Create(CultureInfo.InvariantCulture, $"{number:N0} {noun}{(number == 1 ? "" : "s")}");
 
@@ -71,6 +75,10 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
             Out.WriteLine(Tame(text));
     }
 
+    /// <summary>Writes a record of CSV. A pipe gets it exactly, since CSV has no way to spell a control out.</summary>
+    public void Record(IEnumerable<string> cells, char separator) =>
+        Out.WriteLine(string.Join(separator, OutIsScreen ? cells.Select(Tame) : cells));
+
     public void Note(string text) => Error.WriteLine(Tame(text));
 
     public void Fail(string message) => Note($"varve: {message}");
@@ -80,7 +88,7 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
 
     public void Json(Action<Utf8JsonWriter> write)
     {
-        using (var json = new Utf8JsonWriter(OutBytes, JsonNotationWriter.Options(indented: OutIsScreen)))
+        using (var json = new Utf8JsonWriter(OutJson, JsonNotationWriter.Options(indented: OutIsScreen)))
             write(json);
         Out.WriteLine();
     }
@@ -147,18 +155,18 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error) : 
         }
     }
 
-    private static bool IsUnsafe(char character) => char.IsControl(character) || character is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
-
     private IAnsiConsole Screen()
     {
         Out.Flush();
-        return AnsiConsole.Console;
+        return Drawing();
     }
 
     private void Draw(string[] headings, string[][] rows)
     {
         Table table = new Table().Border(TableBorder.Rounded).BorderColor(Color.Grey);
-        table.AddColumns([.. headings.Select(heading => new TableColumn(new Text(heading, new Style(decoration: Decoration.Bold))))]);
+        table.AddColumns(
+            [.. headings.Select(heading =>
+                new TableColumn(new Text(Tame(heading), new Style(decoration: Decoration.Bold))))]);
         Array.ForEach(rows, row => table.AddRow(row.Select(cell => new Text(Tame(cell)))));
         Screen().Write(table);
     }

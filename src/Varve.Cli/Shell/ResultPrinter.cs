@@ -47,7 +47,7 @@ internal sealed class ResultPrinter(Terminal terminal, bool asTables)
         using var text = new MemoryStream();
         using (var json = new System.Text.Json.Utf8JsonWriter(text, JsonNotationWriter.Options(indented: terminal.OutIsScreen)))
             new Json(json, budget).Add(result);
-        text.WriteTo(terminal.OutBytes);
+        text.WriteTo(terminal.OutJson);
         terminal.Out.WriteLine();
     }
 

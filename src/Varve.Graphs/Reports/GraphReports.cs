@@ -69,6 +69,8 @@ public static class GraphReports
     private static string Section(string heading, IEnumerable<string?> lines, int most = MostListed)
     {
         List<string> all = [.. lines.OfType<string>()];
-        return all.Count == 0 ? "" : $"{heading}\n{string.Concat(all.Take(most).Select(line => $"  {line}\n"))}{(all.Count > most ? $"  and {all.Count - most} more\n" : "")}";
+        string listed = string.Concat(all.Take(most).Select(line => $"  {TerminalGuard.Line(line)}\n"));
+        string more = all.Count > most ? $"  and {all.Count - most} more\n" : "";
+        return all.Count == 0 ? "" : $"{heading}\n{listed}{more}";
     }
 }

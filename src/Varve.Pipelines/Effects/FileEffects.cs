@@ -21,11 +21,21 @@ public enum FileContent
 /// <summary>Reads a file whole.</summary>
 public sealed record ReadFileEffect(string Path, FileContent As = FileContent.Text) : Effect
 {
+    /// <summary>
+    /// Whether a cell of CSV or TSV loses the apostrophe that kept it from being a formula. True unless set.
+    /// </summary>
+    public bool Guard { get; init; } = true;
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {
         byte[] bytes = Directory.Exists(Path) ? throw new Misuse($"'{Path}' is a folder.") : File.ReadAllBytes(Path);
-        return As == FileContent.Bytes ? bytes : As == FileContent.Text ? DataFiles.TextOf(bytes) : DataFiles.Read(Path, bytes);
+        return As switch
+        {
+            FileContent.Bytes => bytes,
+            FileContent.Text => DataFiles.TextOf(bytes),
+            _ => DataFiles.Read(Path, bytes, Guard),
+        };
     }
 }
 
@@ -35,10 +45,17 @@ public sealed record WriteFileEffect(string Path, object? Content, FileContent A
     /// <summary>Its name and values.</summary>
     public override string ToString() => EffectText.Of(this);
 
+    /// <summary>
+    /// Whether text in CSV or TSV that a spreadsheet would run as a formula gets an apostrophe. True unless set.
+    /// </summary>
+    public bool Guard { get; init; } = true;
+
     /// <inheritdoc/>
     protected override object? Perform(PipelineContext context)
     {
-        byte[] bytes = As == FileContent.Data ? DataFiles.Write(Path, Data.Collected(Data.From(Content))) : Content as byte[] ?? Encoding.UTF8.GetBytes(Call.As<string>(Content, "text or bytes"));
+        byte[] bytes = As == FileContent.Data
+            ? DataFiles.Write(Path, Data.Collected(Data.From(Content)), Guard)
+            : Content as byte[] ?? Encoding.UTF8.GetBytes(Call.As<string>(Content, "text or bytes"));
         string target = (File.Exists(Path) ? File.ResolveLinkTarget(System.IO.Path.GetFullPath(Path), returnFinalTarget: true)?.FullName : null) ?? Path, draft = $"{target}.{Guid.NewGuid():N}.tmp";
         try
         {

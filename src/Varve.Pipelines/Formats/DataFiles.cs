@@ -16,18 +16,28 @@ internal static class DataFiles
 
     public static string TextOf(byte[] bytes) => TextDecoder.Decode(bytes, null, "Save it as UTF-8, or read its bytes.");
 
-    public static object? Read(string path, byte[] bytes)
+    public static object? Read(string path, byte[] bytes, bool guard)
     {
+        string format = FormatOf(Gzip.InnerName(path));
+        bytes = Gzip.Fits(bytes) ? Gzip.Unpack(bytes) : bytes;
+        if (format == "image")
+            return bytes;
+
+        string text = TextDecoder.WithoutFence(TextOf(bytes));
         try
         {
-            return FormatOf(path) switch
+            return format switch
             {
-                "image" => bytes,
-                "json" => Json.Read(TextOf(bytes)),
-                "jsonl" => ItemList.Of(TextOf(bytes).Replace("\r\n", "\n").Split('\n', '\r').Select((line, i) => (Text: line.TrimStart('\uFEFF'), Number: i + 1)).Where(line => !string.IsNullOrWhiteSpace(line.Text)).Select(ReadLine)),
-                "yaml" => Data.From(new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().WithDuplicateKeyChecking().WithNodeDeserializer(new YamlNumbers(), place => place.OnTop()).Build().Deserialize<object?>(TextOf(bytes))),
-                "toml" => FromToml(TomlSerializer.Deserialize<TomlTable>(TextOf(bytes))),
-                _ => ReadRows(TextOf(bytes)),
+                "json" => Json.Read(text),
+                "jsonl" => ReadLines(text),
+                "yaml" =>
+                    Data.From(
+                        new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization()
+                            .WithDuplicateKeyChecking().WithNodeDeserializer(new YamlNumbers(), place => place.OnTop())
+                            .Build().Deserialize<object?>(text)),
+                "toml" => FromToml(
+                    TomlSerializer.Deserialize<TomlTable>(text.Contains('\n') ? text : text.Replace('\r', '\n'))),
+                _ => TableFiles.Read(text, guard),
             };
         }
         catch (Exception error) when (error is YamlException or TomlException)
@@ -36,14 +46,27 @@ internal static class DataFiles
         }
     }
 
-    public static byte[] Write(string path, object? content) => FormatOf(path) is var format && format == "image" ? Call.As<byte[]>(content, "an image's bytes") : Encoding.UTF8.GetBytes(format switch
+    public static byte[] Write(string path, object? content, bool guard)
     {
-        "json" => Json.Write(content) + "\n",
-        "jsonl" => string.Concat(Call.As<ItemList>(content, "a list of rows").Select(row => Json.Write(row) + "\n")),
-        "yaml" => new SerializerBuilder().WithQuotingNecessaryStrings().WithTypeConverter(new YamlNumbers()).DisableAliases().Build().Serialize(Plain(content)),
-        "toml" => TomlSerializer.Serialize(ToToml(Call.As<ItemMap>(content, "a dictionary"))),
-        _ => WriteRows([.. Call.As<ItemList>(content, "a list of rows").Select(row => Call.As<ItemMap>(row, "each row to be a dictionary"))], format == "tsv" ? '\t' : ','),
-    });
+        string format = FormatOf(path);
+        return format == "image" ? Call.As<byte[]>(content, "an image's bytes") : Encoding.UTF8.GetBytes(format switch
+        {
+            "json" => Json.Write(content) + "\n",
+            "jsonl" => string.Concat(RowsOf(content).Select(row => Json.Write(row) + "\n")),
+            "yaml" => new SerializerBuilder().WithQuotingNecessaryStrings().WithTypeConverter(new YamlNumbers())
+                .DisableAliases().Build()
+                .Serialize(Plain(Expanded(content))),
+            "toml" => TomlSerializer.Serialize(ToToml(Call.As<ItemMap>(Expanded(content), "a dictionary"))),
+            _ => TableFiles.Write(RowsOf(content), format == "tsv" ? '\t' : ',', guard),
+        });
+    }
+
+    // A stored map gives a row for each entry: its key, and its fields if it has them.
+    private static IEnumerable<object?> RowsOf(object? content) => content is KeyMap map
+        ? new MapRows(map).Rows.Select(Data.From)
+        : Records.MembersOf(content) ?? Call.As<ItemList>(content, "a list of rows");
+
+    private static object? Expanded(object? value) => value is Container ? Json.Read(Json.Write(value)) : value;
 
     private static string FormatOf(string path) => Path.GetExtension(path).TrimStart('.').ToLowerInvariant() switch
     {
@@ -52,6 +75,11 @@ internal static class DataFiles
         "ndjson" => "jsonl",
         var format => format is "json" or "jsonl" or "yaml" or "toml" or "csv" or "tsv" ? format : throw new Misuse($"It knows {Known}, and '{Path.GetFileName(path)}' is none of them."),
     };
+
+    private static ItemList ReadLines(string text) => ItemList.Of(text.Replace("\r\n", "\n").Split('\n', '\r')
+        .Select((line, i) => (Text: line.TrimStart('\uFEFF').Trim(), Number: i + 1))
+        .Where(line => line.Text is not ("" or ['/', '/', ..]))
+        .Select(ReadLine));
 
     private static object? ReadLine((string Text, int Number) line)
     {
@@ -65,34 +93,12 @@ internal static class DataFiles
         }
     }
 
-    // Every cell is text, and the first line is the header. The import command is the one that guesses.
-    private static ItemList ReadRows(string text)
-    {
-        const string Remedy = "'varve import' reads more kinds of table.";
-        string first = text.TrimStart().Split(['\r', '\n'], 2)[0];
-        List<CsvRecord> records = [.. CsvRecords.Split(text, ",;\t".MaxBy(separator => first.Split('"').Where((_, i) => i % 2 == 0).Sum(part => part.Count(separator)))).Where(record => !record.IsBlank)];
-        if (records.Find(record => record.Fault is not null || record.Cells.Length != records[0].Cells.Length) is { } wrong)
-            throw new InvalidInputException(wrong.Fault ?? $"The row has {wrong.Cells.Length} cells, and the header has {records[0].Cells.Length}. {Remedy}", wrong.Line);
-        if (records is [var header, ..] && header.Cells.Distinct().Count() < header.Cells.Length)
-            throw new InvalidInputException($"Each column needs a name of its own. {Remedy}", header.Line);
-        return ItemList.Of(records.Skip(1).Select(row => new ItemMap(records[0].Cells.Zip(row.Cells, (name, cell) => ((object?)name, (object?)cell)))));
-    }
-
-    private static string WriteRows(List<ItemMap> rows, char separator)
-    {
-        object?[] columns = [.. rows.SelectMany(row => row.Keys).Distinct(Equality.Comparer)];
-        IEnumerable<IEnumerable<object?>> lines = rows.Select(row => columns.Select(column => row.GetValueOrDefault(column))).Prepend(columns);
-        return rows.Count == 0 ? "" : string.Concat(lines.Select(cells => string.Join(separator, cells.Select(Quoted)) + "\n"));
-
-        // Whatever could be taken for a separator, or for a blank line, goes in quotes.
-        static string Quoted(object? cell) => (cell is null ? "" : Words.Of(cell)) is var text && (text.Trim().Length == 0 || text.Any(",;\t\"\r\n".Contains)) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
-    }
-
     private static object? Plain(object? value) => value switch
     {
         null or string or bool or long or double or BigInteger => value,
         ItemMap map => map.Entries.ToDictionary(entry => Plain(entry.Key) ?? "null", entry => Plain(entry.Value)),
         ItemList list => list.Select(Plain).ToList(),
+        Container when Expanded(value) is var content and not Container => Plain(content),
         _ => Words.Of(value),
     };
 

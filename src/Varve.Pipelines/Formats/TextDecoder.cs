@@ -28,11 +28,22 @@ internal static class TextDecoder
         }
     }
 
+    /// <summary>
+    /// The one that a mark at the start names, or else the one given, or else the Unicode that the bytes show.
+    /// </summary>
+    public static Encoding EncodingOf(byte[] bytes, Encoding? given) =>
+        Array.Find(Unicode, candidate => bytes.AsSpan().StartsWith(candidate.Preamble)) ?? given ?? Unmarked(bytes);
+
+    /// <summary>Text without the fence of Markdown that it was copied with. Its lines keep their numbers.</summary>
+    public static string WithoutFence(string text) =>
+        text.StartsWith("```", StringComparison.Ordinal) && text.TrimEnd() is [.., '\n' or '\r', '`', '`', '`'] fenced
+            ? fenced[fenced.IndexOfAny(['\r', '\n'])..^3]
+            : text;
+
     public static string Decode(byte[] bytes, Encoding? encoding, string remedy)
     {
-        Encoding? marked = Array.Find(Unicode, candidate => bytes.AsSpan().StartsWith(candidate.Preamble));
-        encoding = marked ?? encoding ?? Unmarked(bytes);
-        ReadOnlySpan<byte> body = bytes.AsSpan(marked?.Preamble.Length ?? 0);
+        encoding = EncodingOf(bytes, encoding);
+        ReadOnlySpan<byte> body = bytes.AsSpan(bytes.AsSpan().StartsWith(encoding.Preamble) ? encoding.Preamble.Length : 0);
         try
         {
             return encoding.GetString(body);

@@ -36,7 +36,8 @@ public static partial class Ops
     /// <example>"hello" | print → null</example>
     public static Op Print { get; } = Define("print", Traits.Impure, c =>
     {
-        (c.Context.Output ?? Console.Out).WriteLine(Words.Of(c.Input));
+        string text = Words.Of(c.Input);
+        (c.Context.Output ?? Console.Out).WriteLine(c.Context.Output is null ? Graphs.TerminalGuard.Lines(text) : text);
         return null;
     });
 

@@ -22,14 +22,21 @@ public static partial class Ops
 
     /// <summary>
     /// The effect of reading a file by its extension: JSON, JSON Lines, YAML, TOML, CSV or TSV. A table needs a header on its first line, and gives
-    /// a dictionary of texts for each row.
+    /// a dictionary of texts for each row. With <c>false</c>, cells keep the apostrophes that <c>save_file</c> adds.
+    /// Any may be in gzip.
     /// </summary>
     /// <example>"[1, 2.5]" | write_file[file] | run | always[file] | load_file | run → [1, 2.5]</example>
-    public static Op LoadFile { get; } = Define("load_file", Traits.Impure, c => new ReadFileEffect(c.In<string>("a path"), FileContent.Data));
+    public static Op LoadFile { get; } = Define("load_file[guard?]", Traits.Impure, c =>
+        new ReadFileEffect(c.In<string>("a path"), FileContent.Data) { Guard = !c.Has(0) || c.Flag(0) });
 
-    /// <summary>The effect of writing a value to a file, in the format of its extension.</summary>
+    /// <summary>
+    /// The effect of writing a value to a file, in the format of its extension. In CSV and TSV a nested cell is JSON,
+    /// and text that
+    /// a spreadsheet would run as a formula gets an apostrophe, unless the guard is <c>false</c>.
+    /// </summary>
     /// <example>{a: 1} | save_file[file] | run | always[file] | read_file | run → "{\"a\":1}\n"</example>
-    public static Op SaveFile { get; } = Define("save_file[path]", Traits.Impure, c => new WriteFileEffect(c.Text(0), Data.Collected(c.Input), FileContent.Data));
+    public static Op SaveFile { get; } = Define("save_file[path, guard?]", Traits.Impure, c =>
+        new WriteFileEffect(c.Text(0), Data.Collected(c.Input), FileContent.Data) { Guard = !c.Has(1) || c.Flag(1) });
 
     /// <summary>The effect of watching a file or folder. Running it gives a stream of dictionaries, of <c>change</c> and <c>path</c>.</summary>
     /// <example>file | watch_path | run | is_a[Stream] → true</example>

@@ -29,7 +29,8 @@ public sealed record PipelineContext
     public TextWriter? Output { get; init; }
 
     /// <summary>Hears of each item that fails in a stream, which drops it and goes on. The default writes to standard error.</summary>
-    public Action<Exception> OnStreamError { get; init; } = error => Console.Error.WriteLine(error.Message);
+    public Action<Exception> OnStreamError { get; init; } = error =>
+        Console.Error.WriteLine(Graphs.TerminalGuard.Line(error.Message));
 
     /// <summary>What <c>now</c> means, where that is a view that no moment names.</summary>
     internal Graphs.Graph? Slice { get; init; }

@@ -56,8 +56,7 @@ public sealed class ImportTests : CommandSandbox
     [InlineData("a,b\n1,2\n3\n4,5", "line 3: The row has 1 cell")]
     [InlineData("a,b\n1,2,3\n4,5,6", "line 2: The row has 3 cells")]
     [InlineData("a,b\n\"two\nlines\",2\n\"open,3\n4,5", "line 4: A quote")]
-    [InlineData("a,b\n5\" nail,1\n7\" nail,2", "line 2: A quote")]
-    [InlineData("a,a\n1,2", "line 1: Two columns are named 'a'")]
+    [InlineData("a,b\n\"say \"hi\" now\",1", "line 2: A quote")]
     [InlineData("1,2\n3,4", "line 1: This line holds only numbers")]
     [InlineData("a,b\n1,2\na,b", "line 3: The header appears again")]
     [InlineData("a,b;c\n1,2;3", "separated by ',' or by ';'")]
@@ -122,7 +121,8 @@ public sealed class ImportTests : CommandSandbox
     public void Mutated_CSV_is_read_or_refused_with_a_message() => Seeds.Run(3000, (random, _) =>
     {
         string text = Encoding.Latin1.GetString(random.Mutate(Encoding.Latin1.GetBytes("Title\nsep,b;c\n" + Clean.Replace(',', random.Pick([',', ';'])))));
-        Exception? error = Record.Exception(() => CsvInput.Read(text, new ImportOptions(), _ => { }));
+        Exception? error = Record.Exception(
+            () => new InputReader("rows.txt", new ImportOptions(), _ => { }).Read(Encoding.UTF8.GetBytes(text)));
         Assert.True(error is null or InvalidInputException, error?.ToString());
     });
 
