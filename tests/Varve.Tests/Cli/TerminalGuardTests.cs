@@ -53,8 +53,12 @@ public sealed class TerminalGuardTests : ImportSandbox
         });
         console.Profile.Width = 300;
         var keys = new MemoryStream(Encoding.UTF8.GetBytes(input));
-        using (var terminal = new Terminal(keys, output, drawn) { Defaults = Options, OutIsScreen = true,
-            Drawing = () => console })
+        using (var terminal = new Terminal(keys, output, drawn)
+        {
+            Defaults = Options,
+            OutIsScreen = true,
+            Drawing = () => console
+        })
         {
             VarveCommand.Run(arguments, terminal);
         }
