@@ -65,7 +65,11 @@ internal sealed class Dialler
         401 or 403 => new(SyncProblemKind.Unauthorized, $"{Name} refused {(string.IsNullOrEmpty(_options.Token) ? "a client without a token" : "the token")}. Give one that the server knows.", error),
         >= 100 and < 500 and not (408 or 429) => new(SyncProblemKind.WrongEndpoint, $"{Name} answered HTTP {(int)status}, and did not open a sync connection. Check the address and the token.", error),
         0 when error.InnerException?.InnerException is AuthenticationException tls =>
-            new(SyncProblemKind.WrongEndpoint, $"{Name} could not be trusted, or does not speak TLS: {tls.Message}", error),
+            new(
+                SyncProblemKind.WrongEndpoint,
+                $"{Name} could not be trusted, or does not speak TLS: {tls.Message.TrimEnd('.')}. "
+                + "To trust a private certificate, give it with --ca, or in SyncOptions.ConfigureSocket.",
+                error),
         _ => new(SyncProblemKind.Unreachable, $"Cannot reach {Name}: {(error is OperationCanceledException ? "it did not answer" : error.GetBaseException().Message.TrimEnd('.'))}.", error),
     };
 }

@@ -18,9 +18,10 @@ public sealed class PoorNetworkTests : CommandSandbox
         Database writer = upwards ? client : server;
         writer.Root["photo"] = RandomNumberGenerator.GetBytes(1_000_000);
         writer.Root["after"] = 1;
-        PoorNetwork network = Own(new PoorNetwork(Own(new Hosted(server)).Url, cutAfter: 600_000));
+        Uri url = Own(new Hosted(server)).Url;
+        Relay network = Own(new Relay(url.Port) { CutAfter = 600_000 });
 
-        await using SyncLink link = client.Connect(network.Url);
+        await using SyncLink link = client.Connect(network.To(url));
         await link.WaitUntilSyncedAsync(Cancellation).WaitAsync(Patience, Cancellation);
 
         Assert.Equal(State.Of(client), State.Of(server));
@@ -33,9 +34,11 @@ public sealed class PoorNetworkTests : CommandSandbox
     {
         (Database client, Database server) = (Open(), Open());
         client.Root["photo"] = RandomNumberGenerator.GetBytes(200_000);
-        PoorNetwork network = Own(new PoorNetwork(Own(new Hosted(server)).Url, bytesPerSecond: 20_000));
+        Uri url = Own(new Hosted(server)).Url;
+        Relay network = Own(new Relay(url.Port) { BytesPerSecond = 20_000 });
+        var impatient = new SyncOptions { StallTimeout = TimeSpan.FromSeconds(4) };
 
-        await using SyncLink link = client.Connect(network.Url, new SyncOptions { StallTimeout = TimeSpan.FromSeconds(4) });
+        await using SyncLink link = client.Connect(network.To(url), impatient);
         SyncStatus midway = await link.WatchAsync(Cancellation).FirstAsync(status => status.BytesSent > 50_000, Cancellation);
         await link.WaitUntilSyncedAsync(Cancellation).WaitAsync(Patience, Cancellation);
 
@@ -64,7 +67,8 @@ public sealed class PoorNetworkTests : CommandSandbox
             db.Root["photo"] = photo;
         var old = new Uri(Start(FirstRelease.Peer, "old.varve", "serve").ReadLine());
 
-        (int status, _, string errors) = Run("sync", Db, $"{Own(new PoorNetwork(old, cutAfter: 600_000)).Url}");
+        Relay network = Own(new Relay(old.Port) { CutAfter = 600_000 });
+        (int status, _, string errors) = Run("sync", Db, $"{network.To(old)}");
         Assert.Equal(1, status);
         Assert.Contains("5 connections in a row got no further", errors);
 
@@ -80,14 +84,15 @@ public sealed class PoorNetworkTests : CommandSandbox
     {
         Ok("import", PublicData("films.jsonl"), "--entity", "Film", "--link", "cast=Actor.name");
         Database films = Open("test.varve"), replica = Open(Backing.File);
-        PoorNetwork network = Own(new PoorNetwork(Own(new Hosted(films)).Url));
+        Uri url = Own(new Hosted(films)).Url;
+        Relay network = Own(new Relay(url.Port));
 
-        await using SyncLink link = replica.Connect(network.Url);
+        await using SyncLink link = replica.Connect(network.To(url));
         await link.WaitUntilSyncedAsync(Cancellation).WaitAsync(Patience, Cancellation);
 
-        TestContext.Current.TestOutputHelper?.WriteLine($"{network.Carried} bytes carried {link.Status.BytesReceived}.");
+        TestContext.Current.TestOutputHelper?.WriteLine($"{network.Received} bytes carried {link.Status.BytesReceived}.");
         Assert.InRange(link.Status.BytesReceived, 30_000_000, long.MaxValue);
-        Assert.InRange(network.Carried, 1, 6_000_000);
+        Assert.InRange(network.Received, 1, 6_000_000);
         Assert.Equal(LogOf(films).ToArray(), LogOf(replica).ToArray());
     }
 

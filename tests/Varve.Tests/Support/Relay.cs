@@ -43,6 +43,9 @@ internal sealed class Relay : IDisposable
 
     public int Connections => Volatile.Read(ref _connections);
 
+    /// <summary>The way to a server's address through this relay.</summary>
+    public Uri To(Uri server) => new UriBuilder(server) { Port = Port }.Uri;
+
     public void Dispose()
     {
         _stopping.Cancel();
@@ -101,7 +104,7 @@ internal sealed class Relay : IDisposable
         {
             try
             {
-                byte[] buffer = new byte[64 << 10];
+                byte[] buffer = new byte[Math.Min(64 << 10, BytesPerSecond / 10)];
                 TimeSpan free = TimeSpan.Zero;
                 for (int count; (count = await from.ReceiveAsync(buffer, stopping)) > 0;)
                 {
