@@ -25,6 +25,8 @@ internal sealed class OneSync(SyncLink link, int? retrySeconds, Terminal termina
     {
         long moved = status.BytesSent + status.BytesReceived;
         string amount = $"{Size(moved)} of {Size(moved + status.BytesRemaining)}";
+        if (status.Problems.Any(problem => problem.Kind == SyncProblemKind.Stalled))
+            return $"No progress: {amount}";
         return status.State is SyncState.Syncing or SyncState.Synced ? $"Syncing: {amount}" : $"Connecting: {amount}";
     }
 
@@ -55,7 +57,9 @@ internal sealed class OneSync(SyncLink link, int? retrySeconds, Terminal termina
             Show(status, progress);
             Track(attempt, status);
             if (attempt.LastProblem is { } problem)
-                Consider(attempt, problem, showsBar: progress is not null);
+                GiveUpIfHopeless(attempt, problem);
+            if (progress is null)
+                Tell(status.Problems.Append(attempt.LastProblem));
         }
 
         await synced;
@@ -77,7 +81,7 @@ internal sealed class OneSync(SyncLink link, int? retrySeconds, Terminal termina
         _bytesMoved = moved;
     }
 
-    private void Consider(Attempt attempt, SyncProblem problem, bool showsBar)
+    private void GiveUpIfHopeless(Attempt attempt, SyncProblem problem)
     {
         bool isDown = attempt.Status.State is SyncState.Connecting or SyncState.Waiting;
         bool hasTriedLong = attempt.Fruitless >= 2 && _sinceProgress.Elapsed.TotalSeconds >= SecondsToReturn;
@@ -90,7 +94,15 @@ internal sealed class OneSync(SyncLink link, int? retrySeconds, Terminal termina
 
         if (isDown && _sinceConnected.Elapsed.TotalSeconds >= Patience)
             throw new CommandException($"{problem.Message} Nothing is lost; sync again when the server is up.");
-        if (_hasAnswered && !showsBar && _told.Add(problem.Message))
-            terminal.Note($"{problem} Trying again.");
+    }
+
+    // Any other kind ends the wait, and is reported then.
+    private void Tell(IEnumerable<SyncProblem?> problems)
+    {
+        foreach (SyncProblem? problem in _hasAnswered ? problems : [])
+        {
+            if (problem is { Kind: SyncProblemKind.Unreachable or SyncProblemKind.Stalled } && _told.Add(problem.Message))
+                terminal.Note($"{problem} Still trying.");
+        }
     }
 }

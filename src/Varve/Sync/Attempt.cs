@@ -19,11 +19,11 @@ internal sealed record Attempt(SyncState State)
         {
             Remaining = now.Remaining.Bundles,
             BytesRemaining = now.Remaining.Bytes,
-            Problems = now.Problems,
+            Problems = now.Doubt is null ? now.Problems : [.. now.Problems, now.Doubt],
         }
         : StatusOf(State, Sent, Received) with
         {
-            BytesRemaining = BytesRemaining ?? 0,
+            BytesRemaining = BytesRemaining,
             Problems = LastProblem is null ? [] : [LastProblem],
         };
 
@@ -32,7 +32,9 @@ internal sealed record Attempt(SyncState State)
     private Traffic Received { get; init; }
 
     /// <summary>Kept through an outage, so that a progress bar does not jump to its end.</summary>
-    private long? BytesRemaining { get; init; }
+    private long BytesRemaining { get; init; }
+
+    private Headway Headway { get; init; }
 
     private Standing? Standing =>
         Connection?.Conversation is { IsGreeted: true } conversation ? conversation.Standing : null;
@@ -44,7 +46,8 @@ internal sealed record Attempt(SyncState State)
         {
             Sent = Sent + (last?.Sent ?? default),
             Received = Received + (last?.Received ?? default),
-            BytesRemaining = last?.Remaining.Bytes ?? BytesRemaining,
+            BytesRemaining = last is { IsCaughtUp: true } or { Remaining.Bytes: > 0 } ? last.Remaining.Bytes : BytesRemaining,
+            Headway = last?.Headway ?? Headway,
             LastProblem = problem,
             Failures = Failures + 1,
             Stalls = Stalls + (problem?.Kind == SyncProblemKind.Stalled ? 1 : 0),
@@ -52,13 +55,7 @@ internal sealed record Attempt(SyncState State)
         };
     }
 
-    private int CountFruitless(Standing last)
-    {
-        // Bytes that went again, as to a peer that cannot resume, leave as much to go as before.
-        bool gotFurther = last.Sent.Bytes + last.Received.Bytes > 0
-            && last.Remaining.Bytes < (BytesRemaining ?? long.MaxValue);
-        return gotFurther || last.AnyAcknowledged || last.Received.Bundles > 0 ? 0 : Fruitless + 1;
-    }
+    private int CountFruitless(Standing last) => last.Headway.IsBeyond(Headway) ? 0 : Fruitless + 1;
 
     private static SyncStatus StatusOf(SyncState state, Traffic sent, Traffic received) => new()
     {

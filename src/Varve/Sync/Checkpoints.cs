@@ -20,6 +20,9 @@ internal sealed class Checkpoints
 
     public bool IsWaiting => Reached < _asked;
 
+    /// <summary>Whether a question has been answered, and yet bundles that were sent before it are unacknowledged.</summary>
+    public bool LacksOnlyAcks => _waiting.TryPeek(out (long Number, List<BundleId> Sent) wait) && wait.Number <= _answered;
+
     /// <summary>Has the peer told when all that was here at the greeting has been sent.</summary>
     public void EndBacklogAt(LogPosition position) => _backlogEnd = position;
 

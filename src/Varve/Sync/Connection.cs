@@ -7,7 +7,7 @@ namespace Varve.Sync;
 internal sealed class Connection(Database database, Conversation conversation, WebSocket webSocket, Action progressed)
 {
     private static readonly TimeSpan FarewellTimeout = TimeSpan.FromSeconds(2), ClockCheck = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan TickLength = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan TickLength = TimeSpan.FromMilliseconds(250), SaveInterval = TimeSpan.FromSeconds(1);
 
     private readonly MessageSocket _socket = new(webSocket, conversation.TakesBundles)
     {
@@ -46,7 +46,8 @@ internal sealed class Connection(Database database, Conversation conversation, W
         Task storing = Task.Run(() => StoreAsync(reading, winding.Token), CancellationToken.None);
         Task sending = Task.Run(() => SendAsync(winding.Token, killing.Token), CancellationToken.None);
         Task ticking = Task.Run(() => TickAsync(winding.Token), CancellationToken.None);
-        Task first = await Task.WhenAny(storing, sending, ticking).ConfigureAwait(false);
+        Task saving = Task.Run(() => SaveAsync(winding.Token), CancellationToken.None);
+        Task first = await Task.WhenAny(storing, sending, ticking, saving).ConfigureAwait(false);
 
         // A send fails because the peer has gone, and what it said before going is the better reason.
         if (first.Exception?.InnerException is WebSocketException && await Task.WhenAny(storing, Task.Delay(FarewellTimeout, winding.Token)).ConfigureAwait(false) == storing)
@@ -55,7 +56,7 @@ internal sealed class Connection(Database database, Conversation conversation, W
 
         await winding.CancelAsync().ConfigureAwait(false);
         killing.CancelAfter(FarewellTimeout);
-        await Task.WhenAll(storing, ticking).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(storing, ticking, saving).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // If this fails, as when the database is closing, those bytes are only sent again.
         await Task.Run(conversation.End, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -84,6 +85,15 @@ internal sealed class Connection(Database database, Conversation conversation, W
         {
             if (conversation.Tick(TickLength))
                 _mayHaveMoreToSend.Raise();
+        }
+    }
+
+    private async Task SaveAsync(CancellationToken winding)
+    {
+        while (true)
+        {
+            await Task.Delay(SaveInterval, database.Options.Clock, winding).ConfigureAwait(false);
+            conversation.SaveUnfinished();
         }
     }
 

@@ -27,9 +27,11 @@ internal sealed class Conversation
     private readonly Reassembly _reassembly;
     private readonly Arrivals _arrivals;
     private readonly Watchdog _watchdog;
+    private readonly int _greetingBytes;
     private SyncMessage.Hello? _peer;
     private Packer? _packer;
     private Guid _uid;
+    private int _heldAtEnd;
     private bool _hasPeersBacklog, _anyAcknowledged;
     private volatile bool _isOutdated, _isReceiving;
 
@@ -53,7 +55,7 @@ internal sealed class Conversation
             [.. tips.Select(tip => new Held(tip, Outbox.MarkOf(LogRow.At(reader, ChainIndex.Find(reader, tip)!.Value).Bundle)))];
         var hello = new SyncMessage.Hello(chains, role.ReadOnly, _self) { TakesPacks = role.Packs, Unfinished = unfinished };
         _replies.Add(hello);
-        _watchdog.SentBlind(SyncCodec.Encode(hello).Length);
+        _greetingBytes = SyncCodec.Encode(hello).Length;
     }
 
     /// <summary>Raised when a problem stops one chain, and leaves the connection up.</summary>
@@ -84,7 +86,11 @@ internal sealed class Conversation
                 long checkpoint = _hasPeersBacklog ? _checkpoints.Reached : 0;
                 return new Standing(caughtUp, checkpoint, _sent.Done, received, remaining, [.. _problems])
                 {
-                    AnyAcknowledged = _anyAcknowledged,
+                    Doubt = _watchdog.Doubt,
+                    Headway = new Headway(
+                        _anyAcknowledged || (received.Bundles > 0 && !_hasPeersBacklog),
+                        HeldHere: _heldAtEnd,
+                        HeldThere: _peer?.Unfinished.Sum(begun => (long)begun.Bytes) ?? 0),
                 };
             }
         }
@@ -146,20 +152,24 @@ internal sealed class Conversation
     {
         _arrivals.PartArrived();
         _watchdog.Progressed();
+
+        // An ack may be queued behind it, and Gink cannot be asked.
+        if (!PeerIsVarve)
+            _watchdog.ExcuseAcks();
     }
 
-    /// <summary>Hears that the network has taken more of a long message, which is all that a peer without receipts shows.</summary>
+    /// <summary>Hears that the network has taken more of a long message. A peer without receipts shows nothing else.</summary>
     public void PartLeft()
     {
-        if (IsGreeted && !PeerTakesPacks)
-            _watchdog.Progressed();
+        if (!IsGreeted || PeerTakesPacks)
+            return;
+        _watchdog.Progressed();
+        _watchdog.ExcuseAcks();
     }
 
-    /// <summary>Lets time pass, and says whether there is now something to send.</summary>
+    /// <summary>Lets time pass, and says whether there is now something to send or to report.</summary>
     public bool Tick(TimeSpan passed)
     {
-        _reassembly.Tick(passed);
-
         // While this side is the one at work, it may not be reading what the peer says.
         if (_isReceiving)
             _watchdog.Progressed();
@@ -171,18 +181,26 @@ internal sealed class Conversation
 
         lock (_gate)
         {
-            if (_hasPeersBacklog && _outbox.AllAcknowledged)
-                _watchdog.AllConfirmed();
-
-            bool probes = _watchdog.Tick(passed, _role.IsServer ? null : Awaited(), PeerIsVarve);
-            if (probes)
+            if (!PeerIsVarve && (_isReceiving || !_hasPeersBacklog))
+                _watchdog.ExcuseAcks();
+            Probe probe = _watchdog.Tick(passed, Awaited(), PeerIsVarve);
+            if (probe == Probe.Life)
                 _replies.Add(_checkpoints.Probe());
-            return _arrivals.Tick(passed) || probes;
+            else if (probe == Probe.Checkpoint)
+                _checkpoints.Ask(Seen.Position);
+            return _arrivals.Tick(passed) || probe != Probe.None || _watchdog.Doubt is not null;
         }
     }
 
+    /// <summary>To be called about once a second, on a thread that may wait, so that a crash loses little of a transfer.</summary>
+    public void SaveUnfinished() => _reassembly.SaveIfLasting();
+
     /// <summary>Keeps what has come of an unfinished bundle, for the next connection.</summary>
-    public void End() => _reassembly.Save();
+    public void End()
+    {
+        _heldAtEnd = _reassembly.Held;
+        _reassembly.End();
+    }
 
     /// <summary>The next messages to send: none if there is nothing for now, and never much more than a megabyte.</summary>
     public List<byte[]> Send()
@@ -196,8 +214,6 @@ internal sealed class Conversation
         {
             List<byte[]> bundles = IsGreeted ? TakeBundles(limits) : [];
             List<byte[]> messages = [.. TakeReplies(), .. bundles];
-            if (!PeerTakesPacks)
-                _watchdog.SentBlind(bundles.Sum(bundle => (long)bundle.Length));
             if (_packer is { IsMidBundle: false })
                 messages.AddRange(_checkpoints.Due(_outbox, PeerIsVarve).Select(SyncCodec.Encode));
             _checkpoints.Settle(_outbox);
@@ -212,13 +228,12 @@ internal sealed class Conversation
             return [.. TakeReplies(), .. problem is { ReportedByPeer: false } ? [SyncCodec.Encode(new SyncMessage.Notice(problem))] : Array.Empty<byte[]>()];
     }
 
-    private string? Awaited()
-    {
-        if (!_outbox.AllAcknowledged)
-            return "acknowledged what it was sent";
-        bool awaitsBundles = !_hasPeersBacklog || _reassembly.IsMidBundle || _checkpoints.IsWaiting;
-        return awaitsBundles ? "finished sending what it has" : null;
-    }
+    // Only a client minds a stall, so that a peer which merely listens is served.
+    private Awaited Awaited() => new(
+        Acks: !_role.IsServer && !_outbox.AllAcknowledged,
+        Bundles: !_role.IsServer && (!_hasPeersBacklog || _reassembly.IsMidBundle || _checkpoints.IsWaiting),
+        BlindBytes: _packer!.CountBlindBytes() + (_hasPeersBacklog ? 0 : _greetingBytes),
+        WerePassedOver: _checkpoints.LacksOnlyAcks);
 
     private List<byte[]> TakeReplies()
     {
@@ -290,6 +305,7 @@ internal sealed class Conversation
                 case SyncMessage.Ack ack when _outbox.Knows(ack.Bundle.Chain):
                     _outbox.PeerHas(ack.Bundle);
                     _anyAcknowledged |= _sent.Bundles > 0;
+                    _watchdog.ExcuseAcks();
                     break;
                 case SyncMessage.InitialBundlesSent:
                     _hasPeersBacklog = IsGreeted;

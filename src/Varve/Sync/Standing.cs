@@ -10,7 +10,19 @@ namespace Varve.Sync;
 internal sealed record Standing(
     bool IsCaughtUp, long Checkpoint, Traffic Sent, Traffic Received, Traffic Remaining, IReadOnlyList<SyncProblem> Problems)
 {
-    public bool AnyAcknowledged { get; init; }
+    /// <inheritdoc cref="Watchdog.Doubt"/>
+    public SyncProblem? Doubt { get; init; }
+
+    public Headway Headway { get; init; }
+}
+
+/// <summary>What shows, once a connection has ended, whether it brought the sync nearer its end than the last one did.</summary>
+/// <param name="CompletedAny">Whether any bundle was acknowledged, or any of the catch-up stored.</param>
+/// <param name="HeldHere">The bytes of an unfinished bundle that this side ended with.</param>
+/// <param name="HeldThere">Those that the peer greeted with.</param>
+internal readonly record struct Headway(bool CompletedAny, long HeldHere, long HeldThere)
+{
+    public bool IsBeyond(Headway earlier) => CompletedAny || HeldHere > earlier.HeldHere || HeldThere > earlier.HeldThere;
 }
 
 /// <summary>A number of bundles, and of their bytes before any compression.</summary>

@@ -30,7 +30,7 @@ public sealed class PoorNetworkTests : CommandSandbox
     }
 
     [Fact]
-    public async Task An_upload_that_takes_several_time_outs_keeps_its_connection_and_shows_its_bytes()
+    public async Task An_upload_that_takes_several_time_outs_keeps_its_connection_while_the_server_is_busy_writing()
     {
         (Database client, Database server) = (Open(), Open());
         client.Root["photo"] = RandomNumberGenerator.GetBytes(200_000);
@@ -40,6 +40,11 @@ public sealed class PoorNetworkTests : CommandSandbox
 
         await using SyncLink link = client.Connect(network.To(url), impatient);
         SyncStatus midway = await link.WatchAsync(Cancellation).FirstAsync(status => status.BytesSent > 50_000, Cancellation);
+        await Task.Factory.StartNew(
+            () => server.Transact(() => AwaitAllSent(link)),
+            Cancellation,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
         await link.WaitUntilSyncedAsync(Cancellation).WaitAsync(Patience, Cancellation);
 
         Assert.Matches(@"^Syncing: 1?\d\d KB of 20[01] KB$", OneSync.Describe(midway));
@@ -94,6 +99,15 @@ public sealed class PoorNetworkTests : CommandSandbox
         Assert.InRange(link.Status.BytesReceived, 30_000_000, long.MaxValue);
         Assert.InRange(network.Received, 1, 6_000_000);
         Assert.Equal(LogOf(films).ToArray(), LogOf(replica).ToArray());
+    }
+
+    private static void AwaitAllSent(SyncLink link)
+    {
+        for (int waits = 0; link.Status.BytesRemaining > 0; waits++)
+        {
+            Assert.InRange(waits, 0, Patience.TotalSeconds * 10);
+            Thread.Sleep(100);
+        }
     }
 
     private static async Task GreetAndNeverAcknowledgeAsync(HttpContext context)

@@ -56,6 +56,7 @@ internal sealed class Line(Database client, Database server, SyncRole? serverRol
         Carry(0, bytes);
         Carry(1, bytes);
         Array.ForEach(Sides, side => side.Tick(TimeSpan.FromSeconds(1)));
+        Array.ForEach(Sides, side => side.SaveUnfinished());
     }
 
     /// <summary>Is cut once it has carried some number of bytes. Says whether it caught up first.</summary>
@@ -71,7 +72,7 @@ internal sealed class Line(Database client, Database server, SyncRole? serverRol
         return IsCaughtUp;
     }
 
-    /// <summary>Ends it in a way that both sides notice. Merely dropping it is as if both had been killed.</summary>
+    /// <summary>Ends it in a way that both sides notice. Merely dropping it leaves both half open.</summary>
     public void Cut() => Array.ForEach(Sides, side => side.End());
 
     /// <summary>Runs until neither side has more to say, which must happen.</summary>

@@ -80,6 +80,45 @@ public sealed class PoorLinkTests : Sandbox
     }
 
     [Fact]
+    public void A_client_that_is_back_before_the_server_has_noticed_the_cut_loses_nothing()
+    {
+        (Database client, Database server) = Pair();
+        client.Root["photo"] = Noise(1_000_000);
+        var halfOpen = new Line(client, server);
+        halfOpen.Step(1);
+        halfOpen.Trickle(600_000);
+
+        Assert.Empty(Unfinished(server));
+        Assert.InRange(Line.Sync(client, server).Carried, 400_000, 450_000);
+        Assert.Equal(client.Root["photo"], server.Root["photo"]);
+    }
+
+    [Theory, InlineData(true), InlineData(false)]
+    public void Connections_that_get_further_are_told_from_those_that_cannot(bool upwards)
+    {
+        int FruitlessOf(bool packs)
+        {
+            (Database client, Database server) = Pair();
+            (upwards ? client : server).Root["photo"] = Noise(1_000_000);
+            Headway earlier = default;
+            return Enumerable.Range(0, 8).Count(_ =>
+            {
+                // No receipt gets back before the cut.
+                var role = new SyncRole(IsServer: true) { Packs = packs };
+                var line = new Line(client, server, role) { Delivers = message => message is not SyncMessage.Receipt };
+                Assert.False(line.RunUntilCut(100_000));
+                Headway headway = line.Sides[0].Standing.Headway;
+                bool gotFurther = headway.IsBeyond(earlier);
+                earlier = headway;
+                return !gotFurther;
+            });
+        }
+
+        Assert.InRange(FruitlessOf(packs: true), 0, 1);
+        Assert.InRange(FruitlessOf(packs: false), 7, 8);
+    }
+
+    [Fact]
     public void A_false_start_under_a_true_name_costs_one_connection_and_blames_nobody()
     {
         (Database client, Database server) = Pair();
@@ -128,18 +167,50 @@ public sealed class PoorLinkTests : Sandbox
         Assert.Empty(Unfinished(server));
     }
 
-    [Theory, InlineData(true), InlineData(false)]
-    public void A_peer_that_answers_but_never_acknowledges_is_named_after_thirty_seconds(bool packs)
+    [Theory, InlineData(true, 1), InlineData(false, 1), InlineData(false, 200_000)]
+    public void A_peer_that_never_acknowledges_is_named_after_thirty_seconds_however_much_else_it_sends(bool packs, int bytes)
     {
         (Database client, Database server) = Pair();
-        client.Root["note"] = 1;
+        client.Root["note"] = Noise(bytes);
         var role = new SyncRole(IsServer: true) { Packs = packs };
         var line = new Line(client, server, role) { Delivers = message => message is not SyncMessage.Ack };
-        (int seconds, SyncProblem problem) = RunToProblem(line);
+        (int seconds, SyncProblem problem) = RunToProblem(line, eachSecond: () => server.Root["chatter"] = Noise(8));
 
         Assert.Equal((SyncProblemKind.Stalled, true), (problem.Kind, server.Root.ContainsKey("note")));
         Assert.Contains("30 seconds: the peer has not acknowledged", problem.Message);
         Assert.InRange(seconds, 30, 33);
+    }
+
+    [Theory, InlineData(true), InlineData(false)]
+    public void An_ack_that_is_queued_behind_a_long_download_is_waited_for(bool packs)
+    {
+        (Database client, Database server) = Pair();
+        server.Root["photo"] = Noise(800_000);
+        var line = new Line(client, server, new SyncRole(IsServer: true) { Packs = packs });
+        for (int seconds = 0; seconds < 215; seconds++)
+        {
+            if (seconds == 5)
+                client.Root["note"] = 1;
+            line.Trickle(4000);
+        }
+
+        Assert.Equal((true, 2), (line.IsCaughtUp, client.Root.Count));
+    }
+
+    [Fact]
+    public void A_peer_without_receipts_is_doubted_after_the_time_out_and_given_time_only_for_what_is_unacknowledged()
+    {
+        (Database client, Database server) = Pair();
+        bool isUp = true;
+        var line = new Line(client, server, new SyncRole(IsServer: true) { Packs = false }) { Delivers = _ => isUp };
+        client.Root["first"] = Noise(2_000_000);
+        line.Settle();
+        isUp = false;
+        client.Root["second"] = Noise(20 * 2048);
+
+        var doubted = new List<bool>();
+        (int seconds, SyncProblem problem) = RunToProblem(line, () => doubted.Add(line.Sides[0].Standing.Doubt is not null));
+        Assert.Equal((50, SyncProblemKind.Unreachable, 30), (seconds, problem.Kind, doubted.IndexOf(true)));
     }
 
     [Fact]
@@ -208,13 +279,16 @@ public sealed class PoorLinkTests : Sandbox
         Assert.Equal(SyncProblemKind.ReadOnly, refusal.Problem.Kind);
     }
 
-    private static (int Seconds, SyncProblem Problem) RunToProblem(Line line)
+    private static (int Seconds, SyncProblem Problem) RunToProblem(Line line, Action? eachSecond = null)
     {
         int seconds = 0;
         SyncException ended = Assert.Throws<SyncException>(() =>
         {
             while (++seconds < 1000)
+            {
+                eachSecond?.Invoke();
                 line.Trickle(100_000);
+            }
         });
         return (seconds, ended.Problem);
     }
@@ -243,7 +317,7 @@ public sealed class PoorLinkTests : Sandbox
     {
         var reassembly = new Reassembly(db);
         reassembly.Add(new SyncMessage.Piece(id, hash, length, Offset: 0, new byte[held]));
-        reassembly.Save();
+        reassembly.End();
     }
 
     private SyncProblemKind RefusalOf(params byte[][] messages)

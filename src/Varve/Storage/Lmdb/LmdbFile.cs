@@ -23,6 +23,7 @@ internal sealed class LmdbFile : IDisposable
     private readonly EnvironmentOpener _opener;
     private long _headroom;
     private long _mapSize;
+    private ulong _commitsBeforeGrowing;
     private bool _isDisposed;
 
     // Zero once disposed, and while there is too little address space to map the file at all.
@@ -255,6 +256,8 @@ internal sealed class LmdbFile : IDisposable
             if (_environment != 0 && _mapSize != tooSmall)
                 return;
             long wanted = Math.Max(2 * _mapSize, MapSizeFor(_environment == 0 ? _opener.FileLength : UsedBytes()));
+            if (_environment != 0)
+                _commitsBeforeGrowing = LastCommit();
             if (_environment != 0 && EnvironmentOpener.TryResize(_environment, wanted))
                 _mapSize = wanted;
             else
@@ -273,6 +276,9 @@ internal sealed class LmdbFile : IDisposable
         Open(wanted);
         try
         {
+            // A backup that was put in its place has made fewer commits.
+            if (LastCommit() < _commitsBeforeGrowing)
+                throw DatabaseFileException.Unavailable(Path, "it was replaced while this process had it open");
             mdb_txn_begin(_environment, 0, TransactionBeginFlags.ReadOnly, out nint handle).Check(Path);
             using var read = new LmdbTransaction(handle, _tables, Path);
             Array.ForEach(Tables.All, table => read.OpenTable(table, create: false));
@@ -309,6 +315,12 @@ internal sealed class LmdbFile : IDisposable
         if (_environment != 0)
             mdb_env_close(_environment);
         _environment = 0;
+    }
+
+    private ulong LastCommit()
+    {
+        _ = mdb_env_info(_environment, out MDBEnvInfo info);
+        return (ulong)info.me_last_txnid;
     }
 
     private long MapSizeFor(long used) => ((2 * used) + _headroom + 0xFFFF) & ~0xFFFFL;

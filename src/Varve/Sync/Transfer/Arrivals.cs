@@ -7,6 +7,9 @@ internal sealed class Arrivals(Reassembly reassembly)
 {
     private const int SlowestStoredBytesPerSecond = 100 << 10;
 
+    // Storing may have to wait for another's long transaction.
+    private static readonly TimeSpan LongestWaitToStore = TimeSpan.FromMinutes(5);
+
     private readonly Lock _gate = new();
     private readonly Flow _flow = new();
     private bool _owesReceipt, _isMidMessage;
@@ -49,7 +52,7 @@ internal sealed class Arrivals(Reassembly reassembly)
     {
         long bytes = bundles.Sum(bundle => (long)bundle.Bytes.Length);
         lock (_gate)
-            _storingTimeLeft = TimeSpan.FromSeconds(bytes / SlowestStoredBytesPerSecond);
+            _storingTimeLeft = LongestWaitToStore + TimeSpan.FromSeconds(bytes / SlowestStoredBytesPerSecond);
     }
 
     public void EndStoring(int stored)

@@ -17,8 +17,11 @@ internal sealed class Packer(Outbox outbox, SyncMessage.Hello peer, Flow flow)
 
     // Where each bundle in pieces ends among the bytes handed out. It counts as sent once a receipt passes that.
     private readonly Queue<long> _unconfirmedEnds = new();
+
+    // For a peer that gives no receipts: the latest bundles that it has not acknowledged, as many as a network may hold.
+    private readonly Queue<(BundleId Id, int Length)> _blind = new();
     private Sending? _sending;
-    private long _handedOut;
+    private long _handedOut, _blindBytes;
 
     /// <summary>Whether the last bundle taken from the outbox has pieces still to go.</summary>
     public bool IsMidBundle => _sending is not null;
@@ -49,6 +52,18 @@ internal sealed class Packer(Outbox outbox, SyncMessage.Hello peer, Flow flow)
         return messages;
     }
 
+    /// <summary>How many bytes may be on their way to a peer that will say nothing until they are there.</summary>
+    public long CountBlindBytes()
+    {
+        while (_blind.TryPeek(out (BundleId Id, int Length) oldest)
+            && (outbox.IsSettled(oldest.Id) || _blindBytes - oldest.Length >= Watchdog.MostBufferedBytes))
+        {
+            _blindBytes -= _blind.Dequeue().Length;
+        }
+
+        return _blindBytes;
+    }
+
     public void Confirm(SyncMessage.Receipt receipt)
     {
         flow.Bytes = Math.Clamp(receipt.Bytes, flow.Bytes, _handedOut);
@@ -68,6 +83,8 @@ internal sealed class Packer(Outbox outbox, SyncMessage.Hello peer, Flow flow)
 
         // No receipt will come.
         flow.Bytes = _handedOut;
+        _blind.Enqueue((BundleHeader.Read(bundle).Id, bundle.Length));
+        _blindBytes += bundle.Length;
         return SyncCodec.EncodeBundle(bundle);
     }
 

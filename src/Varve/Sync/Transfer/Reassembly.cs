@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Varve.Bundles;
 using Varve.Storage;
 
@@ -9,69 +10,79 @@ namespace Varve.Sync;
 /// </summary>
 internal sealed class Reassembly(Database database)
 {
-    private static readonly TimeSpan SaveAfter = TimeSpan.FromSeconds(1);
+    // A client is often back before its last connection is known to be dead, and then goes on from what that one holds.
+    private static readonly ConditionalWeakTable<Store, List<Reassembly>> UnderWayIn = [];
 
-    private readonly Lock _gate = new();
-    private SyncMessage.Piece? _first;
-    private byte[] _bytes = [];
-    private int _held, _saved;
-    private TimeSpan _unsavedFor;
+    private readonly List<Reassembly> _underWay = UnderWayIn.GetOrCreateValue(database.Reads.Store);
+    private volatile Gathered? _gathered;
+    private Gathered? _lastSeen, _saved;
 
     /// <summary>Whether the next piece goes on with a bundle, and does not begin one.</summary>
-    public bool IsMidBundle => _first is not null;
+    public bool IsMidBundle => _gathered is not null;
+
+    /// <summary>How much of an unfinished bundle it holds.</summary>
+    public int Held => _gathered?.Held ?? 0;
 
     /// <summary>What to tell a peer in the greeting. What is no longer of use is dropped first.</summary>
     public List<Begun> Unfinished()
     {
+        // In this order, since a connection that ends saves its bytes before it lets go of them.
+        List<Begun> begun = [.. UnderWay().Select(live => new Begun(live.First.Hash, live.Held))];
         long now = database.Reads.Wall;
         if (Kept(now, stale: true).Count > 0)
             Write(reader => UnfinishedBundles.Sweep(reader, now));
-        return Kept(now, stale: false).ConvertAll(bundle => new Begun(bundle.Hash, bundle.Held));
+        begun.AddRange(Kept(now, stale: false).Select(bundle => new Begun(bundle.Hash, bundle.Held)));
+        return
+        [
+            .. begun.OrderByDescending(bundle => bundle.Bytes)
+                .DistinctBy(bundle => (Key)bundle.Hash)
+                .Take(UnfinishedBundles.MostBundles),
+        ];
     }
 
-    /// <summary>Takes in a piece, and gives the bundle if that was its last.</summary>
+    /// <summary>Takes in a piece, and gives the bundle if that was its last. One thread calls this.</summary>
     public Bundle? Add(SyncMessage.Piece piece)
     {
-        lock (_gate)
-        {
-            SyncMessage.Piece first = _first ?? Begin(piece);
-            if (piece.Offset != _held || piece.Length != first.Length || !piece.Hash.SequenceEqual(first.Hash))
-                throw new SyncException(SyncProblemKind.Malformed, "A piece of a bundle came out of turn.");
+        (SyncMessage.Piece first, byte[] bytes, int held) = _gathered ?? Begin(piece);
+        if (piece.Offset != held || piece.Length != first.Length || !piece.Hash.SequenceEqual(first.Hash))
+            throw new SyncException(SyncProblemKind.Malformed, "A piece of a bundle came out of turn.");
 
-            // Memory is taken only in step with the bytes that have arrived.
-            int needed = _held + piece.Bytes.Length;
-            if (needed > _bytes.Length)
-                Array.Resize(ref _bytes, (int)Math.Min(Math.Max(needed, 2L * _bytes.Length), first.Length));
-            piece.Bytes.CopyTo(_bytes, _held);
-            _held = needed;
-            return _held == first.Length ? Finish(first) : null;
-        }
+        // Memory is taken only in step with the bytes that have arrived.
+        int needed = held + piece.Bytes.Length;
+        if (needed > bytes.Length)
+            Array.Resize(ref bytes, (int)Math.Min(Math.Max(needed, 2L * bytes.Length), first.Length));
+        piece.Bytes.CopyTo(bytes, held);
+        if (needed == first.Length)
+            return Finish(first, bytes);
+
+        _gathered = new Gathered(first, bytes, needed);
+        return null;
     }
 
-    public void Tick(TimeSpan passed)
+    /// <summary>Saves a bundle that was already under way at the last call. It may wait for the write lock.</summary>
+    public void SaveIfLasting()
     {
-        lock (_gate)
-        {
-            _unsavedFor = _held > _saved ? _unsavedFor + passed : TimeSpan.Zero;
-            if (_unsavedFor >= SaveAfter)
-                Save();
-        }
+        Gathered? gathered = _gathered;
+        if (gathered is not null && ReferenceEquals(gathered.First, _lastSeen?.First))
+            Save(gathered);
+        _lastSeen = gathered;
+        _saved = gathered is null ? null : _saved;
     }
 
-    public void Save()
+    public void End()
     {
-        lock (_gate)
+        try
         {
-            if (_first is not { } first || _held == _saved)
-                return;
-            var bundle = new UnfinishedBundle(first.Hash, first.Bundle, first.Length, _held, database.Reads.Wall);
-            Write(reader => UnfinishedBundles.Save(reader, bundle, _bytes));
-            _saved = _held;
-            _unsavedFor = TimeSpan.Zero;
+            if (_gathered is { } gathered)
+                Save(gathered);
+        }
+        finally
+        {
+            LetGo();
         }
     }
 
-    private static byte[]? StartBefore(Reader reader, SyncMessage.Piece piece)
+    private static byte[]? StoredStart(Reader reader, SyncMessage.Piece piece)
     {
         if (ChainIndex.Find(reader, piece.Bundle) is not { } position)
             return UnfinishedBundles.ReadStart(reader, piece.Hash, piece.Offset);
@@ -81,24 +92,22 @@ internal sealed class Reassembly(Database database)
         return whole.Length == piece.Length ? whole[..piece.Offset].ToArray() : null;
     }
 
-    private SyncMessage.Piece Begin(SyncMessage.Piece piece)
+    private Gathered Begin(SyncMessage.Piece piece)
     {
-        if (piece.Offset > 0)
-        {
-            _bytes = database.Reads.Read(null, (reader, _) => StartBefore(reader, piece))
-                ?? throw Inbox.StartAgain("The start of a bundle is no longer kept.");
-        }
-
-        _held = _saved = piece.Offset;
-        return _first = piece;
+        byte[] start = piece.Offset == 0 ? [] : StartBefore(piece);
+        lock (_underWay)
+            _underWay.Add(this);
+        return new Gathered(piece, start, piece.Offset);
     }
 
-    private Bundle Finish(SyncMessage.Piece first)
+    private byte[] StartBefore(SyncMessage.Piece piece) =>
+        UnderWay().Find(live => live.Held >= piece.Offset && live.First.Hash.SequenceEqual(piece.Hash))?.Bytes[..piece.Offset]
+        ?? database.Reads.Read(null, (reader, _) => StoredStart(reader, piece))
+        ?? throw Inbox.StartAgain("The start of a bundle is no longer kept.");
+
+    private Bundle Finish(SyncMessage.Piece first, byte[] whole)
     {
-        byte[] whole = _bytes;
-        _first = null;
-        _bytes = [];
-        _held = _saved = 0;
+        LetGo();
         if (Crypto.Hash(whole).SequenceEqual(first.Hash))
             return SyncCodec.ReadData(whole).Bundle;
 
@@ -109,8 +118,31 @@ internal sealed class Reassembly(Database database)
             : new SyncException(SyncProblemKind.Malformed, "The pieces of a bundle do not match its hash.");
     }
 
+    private void LetGo()
+    {
+        _gathered = null;
+        lock (_underWay)
+            _underWay.Remove(this);
+    }
+
+    private List<Gathered> UnderWay()
+    {
+        lock (_underWay)
+            return [.. _underWay.Select(other => other._gathered).OfType<Gathered>()];
+    }
+
     private List<UnfinishedBundle> Kept(long now, bool stale) => database.Reads.Read(null, (reader, _) =>
         UnfinishedBundles.All(reader).FindAll(bundle => UnfinishedBundles.IsStale(reader, bundle, now) == stale));
+
+    private void Save(Gathered gathered)
+    {
+        if (ReferenceEquals(gathered, _saved))
+            return;
+        SyncMessage.Piece first = gathered.First;
+        var bundle = new UnfinishedBundle(first.Hash, first.Bundle, first.Length, gathered.Held, database.Reads.Wall);
+        Write(reader => UnfinishedBundles.Save(reader, bundle, gathered.Bytes));
+        _saved = gathered;
+    }
 
     private void Write(Action<Reader> change)
     {
@@ -128,4 +160,7 @@ internal sealed class Reassembly(Database database)
             // A replica whose disk is full must still be able to send what it has. Storing a bundle will report it.
         }
     }
+
+    /// <summary>The bytes that are held never change, so other threads may read them while more are added.</summary>
+    private sealed record Gathered(SyncMessage.Piece First, byte[] Bytes, int Held);
 }

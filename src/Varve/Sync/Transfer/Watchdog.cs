@@ -2,6 +2,25 @@ using System.Globalization;
 
 namespace Varve.Sync;
 
+/// <summary>What one side is waiting for at an instant.</summary>
+/// <param name="Acks">Whether bundles that it sent are unacknowledged.</param>
+/// <param name="Bundles">Whether the peer has yet to finish sending.</param>
+/// <param name="BlindBytes">What it has sent that the peer will say nothing of until it has all arrived.</param>
+/// <param name="WerePassedOver">Whether the peer has answered a question that came after unacknowledged bundles.</param>
+internal readonly record struct Awaited(bool Acks, bool Bundles, long BlindBytes, bool WerePassedOver);
+
+/// <summary>What to ask the peer.</summary>
+internal enum Probe
+{
+    None,
+
+    /// <summary>Whether it is there.</summary>
+    Life,
+
+    /// <summary>Whether it has read all that was sent.</summary>
+    Checkpoint,
+}
+
 /// <summary>
 /// Tells a slow link from a dead one, and from a peer that answers but gets nothing done. A WebSocket's own pings
 /// cannot: they queue behind the data, so they time out on exactly the links that are busiest. It has no clock, and is
@@ -9,14 +28,21 @@ namespace Varve.Sync;
 /// </summary>
 internal sealed class Watchdog(TimeSpan timeout)
 {
-    // Bytes that no receipt covers may sit in the network's buffers, and are given time to drain.
+    /// <summary>The most that the network's buffers are taken to hold.</summary>
+    public const int MostBufferedBytes = 4 << 20;
+
     private const int SlowestBytesPerSecond = 2 << 10;
-    private const int MostBufferedBytes = 4 << 20;
+    private const string Acknowledged = "acknowledged what it was sent";
 
     private readonly Lock _gate = new();
-    private TimeSpan _silentFor, _stuckFor;
-    private long _unconfirmedBytes;
-    private bool _hasProbed;
+    private TimeSpan _silentFor, _stuckFor, _unacknowledgedFor;
+    private bool _hasProbed, _hasAskedForAcks;
+
+    /// <summary>Set while nothing has been seen to move for the time-out, but bytes may be draining unseen.</summary>
+    public SyncProblem? Doubt { get; private set; }
+
+    public static SyncException Silence(TimeSpan waited) =>
+        new(SyncProblemKind.Unreachable, $"The sync made no progress: the peer has been silent for {Seconds(waited)}.");
 
     /// <summary>Something came that shows only that the peer is there.</summary>
     public void Heard()
@@ -34,20 +60,18 @@ internal sealed class Watchdog(TimeSpan timeout)
         {
             Heard();
             _stuckFor = TimeSpan.Zero;
+            Doubt = null;
         }
     }
 
-    /// <summary>Notes bytes that the peer will say nothing of until they have all arrived.</summary>
-    public void SentBlind(long bytes)
+    /// <summary>An ack came, or could not have come yet. The peer's own writes are no sign of that.</summary>
+    public void ExcuseAcks()
     {
         lock (_gate)
-            _unconfirmedBytes = Math.Min(_unconfirmedBytes + bytes, MostBufferedBytes);
-    }
-
-    public void AllConfirmed()
-    {
-        lock (_gate)
-            _unconfirmedBytes = 0;
+        {
+            _unacknowledgedFor = TimeSpan.Zero;
+            _hasAskedForAcks = false;
+        }
     }
 
     /// <exception cref="SyncException">It has been too long.</exception>
@@ -57,45 +81,66 @@ internal sealed class Watchdog(TimeSpan timeout)
         {
             _stuckFor += passed;
             if (_stuckFor >= longest)
-                throw NoGreeting(longest);
+                throw new SyncException(SyncProblemKind.Unreachable, $"The peer sent no greeting in {Seconds(longest)}.");
         }
     }
 
-    /// <summary>Lets time pass, and says whether the peer should be asked for a sign of life.</summary>
-    /// <param name="passed">Since the last call.</param>
-    /// <param name="awaited">What the peer has yet to do, if anything.</param>
+    /// <param name="passed">The time since the last call.</param>
+    /// <param name="awaited">What the peer has yet to do.</param>
     /// <param name="peerAnswers">Whether it can be asked. Gink cannot, so its silence means nothing.</param>
     /// <exception cref="SyncException">The connection should be given up.</exception>
-    public bool Tick(TimeSpan passed, string? awaited, bool peerAnswers)
+    public Probe Tick(TimeSpan passed, Awaited awaited, bool peerAnswers)
     {
         lock (_gate)
         {
             _silentFor += passed;
-            _stuckFor = awaited is null ? TimeSpan.Zero : _stuckFor + passed;
-            TimeSpan limit = timeout + TimeSpan.FromSeconds(_unconfirmedBytes / SlowestBytesPerSecond);
-            TimeSpan probeAfter = timeout / 2;
-            bool seemsGone = peerAnswers && _silentFor > probeAfter * 1.5;
-            if (seemsGone && (_stuckFor >= limit || _silentFor >= probeAfter + limit))
-                throw Silence(_silentFor);
-            if (_stuckFor >= limit)
-                throw Stall(limit, awaited);
-            if (!peerAnswers || _hasProbed || _silentFor < probeAfter)
-                return false;
+            _stuckFor = awaited.Acks || awaited.Bundles ? _stuckFor + passed : TimeSpan.Zero;
+            _unacknowledgedFor += passed;
+            if (!awaited.Acks)
+                ExcuseAcks();
 
-            _hasProbed = true;
-            return true;
+            Judge(awaited, peerAnswers);
+            return peerAnswers ? NextProbe() : Probe.None;
         }
     }
 
-    public static SyncException NoGreeting(TimeSpan waited) =>
-        new(SyncProblemKind.Unreachable, $"The peer sent no greeting in {Seconds(waited)}.");
-
-    public static SyncException Silence(TimeSpan waited) =>
-        new(SyncProblemKind.Unreachable, $"The sync made no progress: the peer has been silent for {Seconds(waited)}.");
-
-    private static SyncException Stall(TimeSpan waited, string? awaited) =>
-        new(SyncProblemKind.Stalled, $"The sync made no progress for {Seconds(waited)}: the peer has not {awaited}.");
+    private static SyncException Stall(TimeSpan waited, string undone) =>
+        new(SyncProblemKind.Stalled, $"The sync made no progress for {Seconds(waited)}: the peer has not {undone}.");
 
     private static string Seconds(TimeSpan span) => string.Create(
         CultureInfo.InvariantCulture, $"{span.TotalSeconds:0.#} second{(span == TimeSpan.FromSeconds(1) ? "" : "s")}");
+
+    private void Judge(Awaited awaited, bool peerAnswers)
+    {
+        long blindBytes = Math.Min(awaited.BlindBytes, MostBufferedBytes);
+        TimeSpan limit = timeout + TimeSpan.FromSeconds(blindBytes / SlowestBytesPerSecond);
+        bool seemsGone = peerAnswers && _silentFor > timeout * 0.75;
+        if (seemsGone && (_stuckFor >= limit || _silentFor >= limit + (timeout / 2)))
+            throw Silence(_silentFor);
+        if (peerAnswers && awaited.WerePassedOver && _unacknowledgedFor >= timeout)
+            throw Stall(timeout, Acknowledged);
+        if (!peerAnswers && _unacknowledgedFor >= limit)
+            throw Stall(limit, Acknowledged);
+        if (_stuckFor >= limit)
+            throw Stall(limit, awaited.Acks ? Acknowledged : "finished sending what it has");
+
+        Doubt = _stuckFor < timeout ? null : Doubt ?? new SyncProblem(
+            SyncProblemKind.Stalled,
+            $"No progress has been seen for {Seconds(timeout)}. This peer confirms a commit only when all of it has "
+            + $"arrived, so it is given up to {Seconds(limit)}.");
+    }
+
+    private Probe NextProbe()
+    {
+        if (!_hasAskedForAcks && _unacknowledgedFor >= timeout / 2)
+        {
+            _hasAskedForAcks = _hasProbed = true;
+            return Probe.Checkpoint;
+        }
+
+        if (_hasProbed || _silentFor < timeout / 2)
+            return Probe.None;
+        _hasProbed = true;
+        return Probe.Life;
+    }
 }
