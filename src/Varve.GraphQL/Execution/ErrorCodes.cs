@@ -18,6 +18,9 @@ internal static class ErrorCodes
     public const string Internal = "INTERNAL_SERVER_ERROR";
     public const string NoPersistedQueries = "PERSISTED_QUERY_NOT_SUPPORTED";
 
+    private const string WrongVariable = HotChocolate.ErrorCodes.Execution.InvalidType;
+    private const string MissingVariable = HotChocolate.ErrorCodes.Execution.NonNullViolation;
+
     public static IError Error(string code, string message) =>
         ErrorBuilder.New().SetMessage(message).SetCode(code).Build();
 
@@ -32,12 +35,21 @@ internal static class ErrorCodes
         _ => BadRequest,
     };
 
-    /// <summary>Gives a code to each error that Hot Chocolate made without one.</summary>
+    /// <summary>Gives a code to each error that Hot Chocolate made without one, and Apollo's to a variable's.</summary>
     public static void FillIn(OperationResult result)
     {
-        if (result.Errors is not { IsEmpty: false } errors)
-            return;
-        string code = result.Data is null ? ValidationFailed : Internal;
-        result.Errors = errors.ConvertAll(error => error.Code is null ? error.WithCode(code) : error);
+        if (result.Errors is { IsEmpty: false } errors)
+            result.Errors = errors.ConvertAll(error => error.WithCode(CodeOf(error, result)));
+    }
+
+    private static string CodeOf(IError error, OperationResult result)
+    {
+        if (result.Data is not null)
+            return error.Code ?? Internal;
+        if (result.ContextData?.ContainsKey(ExecutionContextData.ValidationErrors) == true)
+            return error.Code ?? ValidationFailed;
+
+        // Between validation and the first resolver, only the variables are read.
+        return error.Code is null or WrongVariable or MissingVariable ? BadInput : error.Code;
     }
 }

@@ -245,8 +245,9 @@ internal sealed class NameCheck(BlueprintNames blueprint)
 
     private void CheckPattern(Op step, Flow? input)
     {
+        const string Advice = "Test each field, as in Z | Fs.genres | contains[\"Horror\"].";
         if (input is { AreAtoms: true, Source: null } && step.Bound is [ItemMap])
-            Note(step, "An atom is no dictionary, so it fits no such pattern. Pipe it into fields first.");
+            Note(step, $"An atom is no dictionary, so it fits no such pattern. {Advice}");
     }
 
     private static Flow? FlowOf(object? value) => value switch

@@ -8,63 +8,83 @@ namespace Varve.Pipelines;
 /// </summary>
 internal sealed class QueryNotes(Op pipeline, Database database)
 {
-    private const int MostNotes = 10;
+    private const int MostNotes = 10, MostKeys = 1000;
 
-    // Each step is known by its place, which its copies share. A null says that some value suited it.
-    private readonly Dictionary<Place, Func<string?>?> _doubts = new(ReferenceEqualityComparer.Instance);
-    private readonly Dictionary<Place, string> _leftOut = new(ReferenceEqualityComparer.Instance);
+    // Each step is known by its place, which its copies share. A null says that some value had the field or key.
+    private readonly Dictionary<(Place Place, string Path), Func<string?>?> _doubts = [];
+    private readonly Dictionary<Place, string> _leftOut = [];
     private readonly Lock _gate = new();
+
+    public ComparedKinds Comparisons { get; } = new();
 
     /// <summary>The notes so far, with at most one for a step.</summary>
     public List<string> All()
     {
         var blueprint = new BlueprintNames(database.Graph.Pinned());
         List<(Place? Place, string Text)> notes = NameCheck.Of(pipeline, blueprint);
+        HashSet<Place?> told = [.. notes.Select(note => note.Place)];
         lock (_gate)
         {
-            HashSet<Place?> told = [.. notes.Select(note => note.Place)];
-            foreach ((Place place, Func<string?>? doubt) in _doubts)
-            {
-                if (!told.Contains(place) && doubt?.Invoke() is { } text && told.Add(place))
-                    notes.Add((place, text));
-            }
-
-            notes.AddRange(_leftOut.Where(each => told.Add(each.Key)).Select(each => ((Place?)each.Key, each.Value)));
+            foreach (((Place place, _), Func<string?>? doubt) in _doubts)
+                Tell(place, told.Contains(place) ? null : doubt?.Invoke());
+            foreach ((Place place, string text) in Comparisons.Notes())
+                Tell(place, text);
+            foreach ((Place place, string text) in _leftOut)
+                Tell(place, text);
         }
 
         return [.. notes.Select(note => note.Text).Distinct().Take(MostNotes)];
+
+        void Tell(Place place, string? text)
+        {
+            if (text is not null && told.Add(place))
+                notes.Add((place, text));
+        }
     }
 
     /// <summary>A step has given a result.</summary>
     public void Saw(Op step, Call call, object? result)
     {
+        SawKeys(step, call.Input, result);
         switch (step.Name)
         {
-            case "F" or "get":
-                Record(step, null);
-                break;
-            case "Fs":
-                Read(step, call.Input, found: result is ItemList { Count: > 0 });
-                break;
             case "equals" or "not_equals":
-                Compared(step, call.Input, call[0]);
+                Comparisons.Compared(step, call.Input, call[0]);
                 break;
-            case "contained_in" when call[0] is ItemList { Count: > 0 } among:
-                Compared(step, call.Input, result is true ? call.Input : AlikeIn(among, call.Input));
+            case "Between":
+                Comparisons.Compared(step, call.Input, call[0] ?? call[1]);
                 break;
-            case "contains" when call.Input is ItemList { Count: > 0 } items:
-                Compared(step, result is true ? call[0] : AlikeIn(items, call[0]), call[0]);
+            case "contained_in" when call[0] is ItemList among:
+                Comparisons.Among(step, call.Input, among);
+                break;
+            case "SetOf" when !call.Arguments.Any(Composition.IsTest):
+                Comparisons.Among(step, call.Input, call.Arguments);
+                break;
+            case "is_a" or "Is" or "Complement" or "Optional" or "Intersection":
+                foreach (ItemSet members in call.Arguments.OfType<ItemSet>())
+                    Comparisons.Among(step, call.Input, members);
+                break;
+            case "contains" or "contained_in" when result is true:
+                object? found = step.Is(Ops.Contains) ? call[0] : call.Input;
+                Comparisons.Compared(step, found, found);
+                break;
+            case "contains" when call.Input is ItemList items:
+                Comparisons.Missed(step, items, call[0]);
+                break;
+            case "pattern" or "Pattern":
+                Matched(step, "", call.Input, call[0]);
+                break;
+            case "Tuple":
+                Matched(step, "", call.Input, call.Arguments);
                 break;
         }
     }
 
-    /// <summary>A step has looked for a field or a key.</summary>
+    /// <summary>A step has looked for the field or key that is its argument.</summary>
     public void Read(Op step, object? owner, bool found)
     {
-        if (found)
-            Record(step, null);
-        else if (step.Bound is [string name] && !HasHeardOf(step))
-            Record(step, Lacking(owner, name));
+        if (step.Bound is [string name, ..])
+            Sought(step, name, owner, name, found);
     }
 
     /// <summary>A type has taken a step's failure for a no.</summary>
@@ -77,63 +97,127 @@ internal sealed class QueryNotes(Op pipeline, Database database)
             lock (_gate)
                 _leftOut.TryAdd(place, $"What {OpText.Brief(step)} could not test was left out. {failure.Problem}");
         }
-        else if (step.Name is "F" or "get")
+        else if (step.Name is "F" or "get" or "update")
         {
             Read(step, failure.Given, found: false);
         }
-    }
-
-    private static object? AlikeIn(ItemList items, object? value)
-    {
-        string? kind = ValueKinds.Of(value);
-        return items.FirstOrDefault(item => ValueKinds.Of(item) == kind, items[0]);
-    }
-
-    private static Func<string?> Lacking(object? owner, string name) => () => owner is Atom atom
-        ? new BlueprintNames(atom.Graph.Present.Pinned()).UnknownField(name)
-        : $"Nothing that was tested has the key '{name}'.{Catalogue.Suggestion(name, KeysOf(owner))}";
-
-    private static IEnumerable<string> KeysOf(object? owner) =>
-        (Records.EntriesOf(owner) ?? []).Take(1000).Select(entry => entry.Key).OfType<string>();
-
-    private static Func<string?> Unlike(object? value, object? other) => () =>
-        $"Only values of another kind, such as {OpText.Describe(value)}, were compared with {OpText.Describe(other)}."
-        + ValueKinds.Suggestion(other, ValueKinds.Of(value)!);
-
-    private void Compared(Op step, object? value, object? other)
-    {
-        if (ValueKinds.Of(value) is not { } kind || ValueKinds.Of(other) is not { } otherKind)
-            return;
-        if (value is Atom atom && other is Atom twin && atom.Uid == twin.Uid && !atom.Equals(twin))
-            SeenApart(step, atom);
-        else if (kind == otherKind)
-            Record(step, null);
-        else if (!HasHeardOf(step))
-            Record(step, Unlike(value, other));
-    }
-
-    private void SeenApart(Op step, Atom atom)
-    {
-        const string Advice = "was compared with itself as seen from another slice, which is not equal. Compare uids.";
-        lock (_gate)
+        else if (step is { Name: "get_in", Bound: [ItemList path] })
         {
-            if (step.Place is { } place)
-                _leftOut.TryAdd(place, $"{atom} {Advice}");
+            Followed(step, failure.Given, path);
         }
     }
 
-    private bool HasHeardOf(Op step)
+    private static Func<string?> Doubt(Op step, object? owner, string name) => () => Lacking(step, owner, name);
+
+    private static string? Lacking(Op step, object? owner, string name)
     {
-        lock (_gate)
-            return step.Place is null || _doubts.ContainsKey(step.Place);
+        if (owner is Atom atom)
+        {
+            return step.Name is "F" or "Fs"
+                ? new BlueprintNames(atom.Graph.Present.Pinned()).UnknownField(name)
+                : $"An atom has fields, and no keys. Did you mean F.{Tokens.Quote(name)}?";
+        }
+
+        string suggestion = Catalogue.Suggestion(name, KeysOf(owner));
+        return suggestion is "" && ExpectsAbsence(step)
+            ? null
+            : $"Nothing that was tested has the key '{name}'.{suggestion}";
     }
 
-    private void Record(Op step, Func<string?>? doubt)
+    // These are written for keys that may be missing, so only a near miss is worth a note.
+    private static bool ExpectsAbsence(Op step) => step
+        is { Name: "get" or "get_in", Bound.Count: 2 }
+        or { Name: "contains" or "remove" or "remove_in" or "update_in" or "without" };
+
+    private static IEnumerable<string> KeysOf(object? owner) =>
+        (Records.EntriesOf(owner) ?? []).Take(MostKeys).Select(entry => entry.Key).OfType<string>();
+
+    private void SawKeys(Op step, object? input, object? result)
     {
+        switch (step.Name, step.Bound)
+        {
+            case ("F" or "get", [_]) or ("update", _):
+                Read(step, input, found: true);
+                break;
+            case ("Fs", _):
+                Read(step, input, found: result is ItemList { Count: > 0 });
+                break;
+            case ("get_in" or "remove_in" or "update_in", [ItemList path, ..]):
+                Followed(step, input, path);
+                break;
+            case ("get" or "contains" or "remove" or "without", [string key, ..]):
+                LookedUp(step, input, [key]);
+                break;
+            case ("without", [ItemList keys]):
+                LookedUp(step, input, keys);
+                break;
+            case ("select_keys", var keys):
+                LookedUp(step, input, keys);
+                break;
+        }
+    }
+
+    private void LookedUp(Op step, object? owner, IEnumerable<object?> keys)
+    {
+        if (owner is not (ItemMap or KeyMap))
+            return;
+        foreach (string key in keys.OfType<string>())
+            Sought(step, key, owner, key, found: Records.TryGet(owner, key, out _) == true);
+    }
+
+    private void Followed(Op step, object? owner, ItemList keys)
+    {
+        string path = "";
+        foreach (object? key in keys)
+        {
+            // Only the step itself can work out a key, or look in a graph.
+            if (key is Op || owner is null || References.GraphIn(owner) is not null)
+                return;
+            path = $"{path}/{key}";
+            bool found = Records.TryGet(owner, key, out object? next) == true;
+            if (key is string name)
+                Sought(step, path, owner, name, found);
+            owner = found ? next : null;
+        }
+    }
+
+    // Unlike the pattern itself, this goes on past a part that differs, so the order of the parts changes no note.
+    private void Matched(Op step, string path, object? value, object? shape)
+    {
+        switch (shape, value)
+        {
+            case (AtomType, _):
+                return;
+            case (ItemMap entries, ItemMap or KeyMap or IRecord or GraphEvent):
+                foreach ((object? key, object? inner) in entries.Entries)
+                {
+                    bool found = Records.TryGet(value, key, out object? held) == true;
+                    if (key is string name)
+                        Sought(step, $"{path}/{key}", value, name, found);
+                    if (found)
+                        Matched(step, $"{path}/{key}", held, inner);
+                }
+
+                Comparisons.Compared(step, shape, shape, path);
+                return;
+            case (ItemList parts and not ItemSet, ItemList items and not ItemSet) when parts.Count == items.Count:
+                for (int i = 0; i < parts.Count; i++)
+                    Matched(step, $"{path}/{i}", items[i], parts[i]);
+                break;
+        }
+
+        Comparisons.Compared(step, value, shape, path);
+    }
+
+    private void Sought(Op step, string path, object? owner, string name, bool found)
+    {
+        if (step.Place is not { } place)
+            return;
         lock (_gate)
         {
-            if (step.Place is { } place)
-                _doubts[place] = doubt;
+            bool isKnown = _doubts.ContainsKey((place, path));
+            if (isKnown ? found : _doubts.Count < MostKeys)
+                _doubts[(place, path)] = found ? null : Doubt(step, owner, name);
         }
     }
 }

@@ -5,20 +5,27 @@ namespace Varve.Pipelines;
 // A sequence with some items changed.
 public static partial class Ops
 {
-    /// <summary>Drops every item that is in a collection, or is part of a text. On a dictionary, it drops keys.</summary>
+    /// <summary>
+    /// Drops every item that is in a collection. On a dictionary it drops keys, and a text is one key. Elsewhere a text
+    /// stands for its characters, and an item that is a longer text is an error.
+    /// </summary>
     /// <example>[5, 6, 5, 7] | without[[5]] → [6, 7]</example>
     /// <example>{5, 6} | without[{5}] → [6]</example>
     /// <example>{w: 1, h: 2} | without[["w"]] → {h: 2}</example>
     /// <example>[5] | without[5] → error</example>
     /// <example>{"a", 5, 10} | without["abc"] → [5, 10]</example>
+    /// <example>{id: 1, user_id: 2} | without["user_id"] → {id: 1}</example>
+    /// <example>["Ana", "Bob"] | without["Ana"] → error</example>
     public static Op Without { get; } = Define("without[collection]", c =>
     {
-        Func<object?, bool> isUnwanted = c[0] is string text
-            ? item => item is string && Holds(c, text, item)
-            : new ItemSet(c.ItemsOf(c[0])).Has;
-        return c.Input is ItemMap or KeyMap
-            ? new ItemMap(c.Map.Entries.Where(entry => !isUnwanted(entry.Key)))
-            : c.Items.Where(item => !isUnwanted(item));
+        bool isDictionary = c.Input is ItemMap or KeyMap;
+        if (isDictionary && c[0] is string key)
+            return c.Map.Without(key);
+
+        var unwanted = new ItemSet(c.ItemsOf(c[0]));
+        if (isDictionary)
+            return new ItemMap(c.Map.Entries.Where(entry => !unwanted.Has(entry.Key)));
+        return c.Items.Where(item => !unwanted.Has(c[0] is string text ? NoLongerThanCharacter(item, text) : item));
     });
 
     /// <summary>Substitutes every equal item; or in text, every occurrence. A set stays a set.</summary>
@@ -70,6 +77,15 @@ public static partial class Ops
     /// <summary>As <c>trim</c>, at the end only.</summary>
     /// <example>"1.500" | trim_right["0"] → "1.5"</example>
     public static Op TrimRight { get; } = Define("trim_right[item?]", Traits.Text, c => c.Like(c.Items.Reverse().SkipWhile(Trimmed(c)).Reverse()));
+
+    private static object? NoLongerThanCharacter(object? item, string characters)
+    {
+        if (item is not string { Length: > 1 } || Bracket.IsCharacter(item))
+            return item;
+        throw new Misuse(
+            $"A text stands for its characters here, and {OpText.Describe(item)} is more than one. "
+            + $"To drop a whole text, write without[[{OpText.Brief(characters)}]].");
+    }
 
     private static Func<object?, bool> Trimmed(Call c) => c.Input is not string ? item => Equality.Same(item, c[0])
         : c.Has(0) ? new ItemSet(c.ItemsOf(c.Text(0))).Has : item => string.IsNullOrWhiteSpace((string?)item);

@@ -147,8 +147,14 @@ public static partial class Ops
         string text => text.Contains(Sought(c, text, item), StringComparison.Ordinal),
         ItemSet set => set.Has(item),
         KeySet keys => Data.AsKey(item) is { } key && keys.Contains(key),
-        _ => Records.TryGet(collection, item, out _) ?? c.ItemsOf(collection).Contains(item, Equality.Comparer),
+        _ => Records.TryGet(collection, item, out _) ?? Searched(c, collection, item).Contains(item, Equality.Comparer),
     };
+
+    // What is lazy cannot be read again for a note, so it is watched as it is searched.
+    private static IEnumerable<object?> Searched(Call c, object? collection, object? item) =>
+        collection is not ItemList && c.Context.Notes is { } notes
+            ? notes.Comparisons.Watched(c.Step, c.ItemsOf(collection), item)
+            : c.ItemsOf(collection);
 
     // At worst a search compares every character of one with every character of the other, and cannot be stopped.
     private static string Sought(Call c, string text, object? part)

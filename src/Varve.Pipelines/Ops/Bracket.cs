@@ -13,15 +13,27 @@ internal sealed class Bracket(IList<object?> items) : ItemList(items)
     /// <summary>Whether a step's arguments each need brackets of their own, to be read back as they are.</summary>
     public static bool AreWrittenApart(Op step) => Groups(step, step.Bound) || step.Bound.Any(each => each is Bracket);
 
-    /// <summary>Beside text, other texts are each a sequence of characters, and not items.</summary>
-    public static IEnumerable<object?> Spread(object? input, ItemList arguments) => arguments.SelectMany(
-        each => input is string && each is Bracket texts && texts.All(IsText) ? texts : new ItemList([each]));
+    /// <summary>
+    /// The sequences that a step's arguments stand for. Texts in one pair of brackets are each a sequence, unless they
+    /// are single characters beside an input that is no text, or another pair holds what can only be items.
+    /// </summary>
+    public static IEnumerable<object?> Spread(object? input, ItemList arguments)
+    {
+        if (arguments.Any(each => each is Bracket values && !values.All(IsText)))
+            return arguments;
+        return arguments.SelectMany(each => each is Bracket texts && AreSequences(texts) ? texts : new ItemList([each]));
+
+        bool AreSequences(Bracket texts) => input is string || !texts.All(IsCharacter);
+    }
+
+    public static bool IsCharacter(object? value) =>
+        value is string { Length: 1 } || (value is string and [var high, var low] && char.IsSurrogatePair(high, low));
 
     private static bool Groups(Op step, ItemList written) => written.Count > 1 && step.Name switch
     {
         "pattern" or "Pattern" or "without" => true,
-        "zip" or "interleave" or "interleave_longest" or "cartesian_product" => written.All(IsSingle),
-        "concat" => written.All(IsSingle) && !written.All(IsText),
+        "zip" or "cartesian_product" => written.All(IsSingle),
+        "concat" or "interleave" or "interleave_longest" => written.All(IsSingle) && !written.All(IsText),
         _ => false,
     };
 

@@ -10,6 +10,8 @@ internal sealed class Call(Evaluation evaluation, Op step, object? input, ItemLi
 
     public PipelineContext Context => Evaluation.Context;
 
+    public Op Step => step;
+
     public object? Input { get; } = input;
 
     public ItemList Arguments { get; } = arguments;
@@ -62,7 +64,13 @@ internal sealed class Call(Evaluation evaluation, Op step, object? input, ItemLi
 
         // A stream lasts, so what its test reads of a database must be read anew for each item.
         object? type = test is not ItemSet && !Composition.IsType(test) ? throw Misuse.Needs("a test, a type or a set", test) : Input is IObservable<object?> ? test : Evaluation.Settled(test);
-        return item => Evaluation.IsA(type, item);
+        if (type is not ItemSet set || Context.Notes is not { } notes || step.Name is "match" or "bypass")
+            return item => Evaluation.IsA(type, item);
+        return item =>
+        {
+            notes.Comparisons.Among(step, item, set);
+            return set.Has(item);
+        };
     }
 
     public IEnumerable<object?> ItemsOf(object? value) => value switch

@@ -44,7 +44,15 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
     public object? Apply(Op op, object? input, int from = 0)
     {
         for (int i = from; i < op.Chain.Length; i++)
-            input = Step(op.Chain[i], input, asType: false);
+        {
+            if (input is bool && Answers.SourceBefore(op, i) is { } test)
+                input = StepOnAnswer(op, test, op.Chain[i], input);
+            else if (i == 1 && Answers.TestsType(op, input))
+                input = StepOnType(op.Chain[i], input);
+            else
+                input = Step(op.Chain[i], input, asType: false);
+        }
+
         return input;
     }
 
@@ -97,6 +105,33 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
         }
     }
 
+    // No type may take this failure for a no: it lies in how the test is written, and not in the value.
+    private object? StepOnAnswer(Op chain, Op test, Op step, object answer)
+    {
+        if (!chain.IsClosed && Answers.AreWasted(test, step))
+            throw Answers.Misused(test, step, answer, "It gives the same for true and for false.");
+        try
+        {
+            return Step(step, answer, asType: false);
+        }
+        catch (PipelineException error) when (error.Misfit != Misfit.None)
+        {
+            throw Answers.Misused(test, step, answer, error.Problem);
+        }
+    }
+
+    private object? StepOnType(Op step, object? type)
+    {
+        try
+        {
+            return Step(step, type, asType: false);
+        }
+        catch (PipelineException error) when (error.Misfit != Misfit.None)
+        {
+            throw Answers.Hinted(step, type, error.Problem);
+        }
+    }
+
     private Op WithResolved(Op test) => !test.HasClosedParts ? test : test.Operator is null ? new Op([.. test.Chain.Select(WithResolved)]) : new Op(test.Operator, Resolved(test), test.Place);
 
     private ItemList Resolved(Op step) => step.HasClosedParts ? (ItemList)Resolved((object)step.Bound)! : step.Bound;
@@ -105,6 +140,7 @@ internal sealed class Evaluation(PipelineContext context, Budget budget)
     {
         Op { IsClosed: true } closed => Apply(closed, null),
         ItemSet set => new ItemSet(set.Select(Resolved)),
+        Bracket bracket => new Bracket([.. bracket.Select(Resolved)]),
         ItemList list => new ItemList([.. list.Select(Resolved)]),
         ItemMap map => new ItemMap(map.Entries.Select(entry => (Resolved(entry.Key), Resolved(entry.Value)))),
         _ => argument,

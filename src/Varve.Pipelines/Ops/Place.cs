@@ -9,6 +9,9 @@ internal sealed record Place(string Text, int Offset)
 
     public override string ToString() => FormattableString.Invariant($"{(Text.TrimEnd().Contains('\n') ? $"line {Text.AsSpan(0, Offset).Count('\n') + 1}, " : "")}column {Offset - LineStart + 1}");
 
+    // Notes look a place up for each value, and the text may be long.
+    public override int GetHashCode() => Offset;
+
     public string Excerpt()
     {
         int start = Math.Max(LineStart, Offset - Around), end = Text.IndexOf('\n', Offset) is >= 0 and var next ? next : Text.Length;

@@ -77,15 +77,29 @@ public sealed class ClientTests : ApiSandbox
     }
 
     [Theory]
+    [InlineData("query($a: Int) { queryFilm(first: $a) { id } }", "{'a': 'x'}")]
+    [InlineData("query($a: Int) { queryFilm(first: $a) { id } }", "{'a': [1]}")]
+    [InlineData("query($a: Int!) { queryFilm(first: $a) { id } }", "{}")]
+    [InlineData("query($a: Int!) { queryFilm(first: $a) { id } }", "{'a': null}")]
+    [InlineData("query($a: FilmFilter) { queryFilm(filter: $a) { id } }", "{'a': 1}")]
+    [InlineData("query($a: FilmFilter) { queryFilm(filter: $a) { id } }", "{'a': {'nothing': 1}}")]
+    [InlineData("query($a: FilmFilter) { queryFilm(filter: $a) { id } }", "{'a': {'year': {'gt': 'x'}}}")]
+    [InlineData("mutation($a: Int) { addFilm(input: {year: $a}) { count } }", "{'a': 'x'}")]
+    public void A_variable_that_is_missing_or_of_the_wrong_type_is_bad_user_input(string query, string variables)
+    {
+        JsonNode response = Response(query, Value.ParseJson(variables.Replace('\'', '"')));
+
+        Assert.True(CodeIn(response) == "BAD_USER_INPUT", response.ToJsonString());
+    }
+
+    [Theory]
     [InlineData("{ broken }")]
     [InlineData("{ absent }")]
-    [InlineData("query($n: Int!) { echo(n: $n) }")]
-    public void A_failure_in_a_resolver_or_in_the_variables_has_a_code(string query)
+    public void A_failure_in_a_resolver_has_a_code(string query)
     {
-        ApiSchema schema = ApiSchema.Parse("type Query { broken: Int  absent: Int!  echo(n: Int!): Int }")
+        ApiSchema schema = ApiSchema.Parse("type Query { broken: Int  absent: Int! }")
             .Resolve("Query.broken", _ => throw new IOException())
-            .Resolve("Query.absent", _ => null)
-            .Resolve("Query.echo", _ => 1);
+            .Resolve("Query.absent", _ => null);
         Api = new GraphQLApi(Db, new GraphQLOptions { Schema = schema });
 
         Assert.Matches(@"^(INTERNAL_SERVER_ERROR|HC\d+)$", CodeIn(Response(query)));

@@ -4,6 +4,9 @@ namespace Varve.Tests;
 
 public sealed class NoteTests : CommandSandbox
 {
+    private const string Rows =
+        "[{year: 1980, id: 7, tag: 'x', by: {name: 'A'}}, {year: 1981, id: '7', tag: ['x', 'y']}]";
+
     public NoteTests() => Ok("query", """
         [
           ET.Film(title="Her", year=2013, genres=["Drama", "Romance"], cast=[ET.actor(name="Amy", born=1974)],
@@ -35,7 +38,8 @@ public sealed class NoteTests : CommandSandbox
     [InlineData("all[ET.Film & (Z | F.cast == 'Amy')]", "holds atoms")]
     [InlineData("all[ET.Film & (Z | F.rank > 1)]", "holds numbers and text, and only numbers can match 1.")]
     [InlineData("all[ET.Film & (Z | Fs.genres == 'Drama')]", "Did you mean contains, or any?")]
-    [InlineData("all[ET.Film & Pattern[{year: 2013}]]", "Pipe it into fields first.")]
+    [InlineData("all[ET.Film & Pattern[{year: 2013}]]", "Test each field, as in Z | Fs.genres | contains")]
+    [InlineData("all[ET.Film & (Z | get_in[['year']] == 2013)]", "Did you mean F.year?")]
     [InlineData("all[ET.Film] | map[fields] | filter[Z | F.Year > 1]", "has the key 'Year'. Did you mean year?")]
     [InlineData("all[ET.Film] | map[fields] | filter[Z | F.year == '2013']", "Did you mean 2013?")]
     [InlineData("all[ET.Film] | map[fields] | filter[Z | F.year > '2000']", "cannot compare the number 2013")]
@@ -49,6 +53,49 @@ public sealed class NoteTests : CommandSandbox
     }
 
     [Theory]
+    [InlineData("filter[pattern[{Year: 1980}]] | length", "0", "the key 'Year'. Did you mean year?")]
+    [InlineData("filter[pattern[{year: 1, by: {Name: 'A'}}]] | length", "0", "the key 'Name'. Did you mean name?")]
+    [InlineData("filter[Pattern[{year: '1981'}]] | length", "0", "Did you mean 1981?")]
+    [InlineData("filter[Z | get_in[['Year']] == 1980] | length", "0", "Did you mean year?")]
+    [InlineData("filter[Z | get_in[['by', 'Name']] == 'A'] | length", "0", "Did you mean name?")]
+    [InlineData("map[select_keys['year', 'Tag'] | length] | sum", "2", "Did you mean tag?")]
+    [InlineData("map[get['Year', 0]] | sum", "0", "Did you mean year?")]
+    [InlineData("map[without['Year']] | filter[contains['year']] | length", "2", "Did you mean year?")]
+    [InlineData("filter[Z | F.year | is_a[SetOf['1980']]] | length", "0", "Did you mean 1980?")]
+    [InlineData("filter[Z | F.year | is_a[{'1980'}]] | length", "0", "Did you mean 1980?")]
+    [InlineData("filter[Z | F.year | Between['1980', null]] | length", "0", "Did you mean 1980?")]
+    [InlineData("map[F.year] | filter[{'1980'}] | length", "0", "Did you mean 1980?")]
+    [InlineData("map[F.year] | contains['1980']", "false", "Did you mean 1980?")]
+    [InlineData("filter[Z | F.id == 7] | length", "1", "such as the text \"7\", and cannot match the number 7.")]
+    [InlineData("reverse | filter[Z | F.id == 7] | length", "1", "Some values are of another kind")]
+    [InlineData("filter[Z | F.id | contained_in[[7]]] | length", "1", "Some values are of another kind")]
+    [InlineData("filter[pattern[{tag: 'x'}]] | length", "1", "use Fs on the atom")]
+    [InlineData("filter[Z | get['tag'] != 'x'] | length", "1", "use Fs on the atom")]
+    public void A_key_or_kind_that_rows_do_not_have_gets_one_note(string steps, string result, string note)
+    {
+        (int status, byte[] output, string errors) = Run("query", Db, $"{Rows} | {steps}");
+
+        Assert.Equal((0, result), (status, Encoding.UTF8.GetString(output).TrimEnd()));
+        Assert.Contains(note, Assert.Single(errors.TrimEnd().Split('\n')));
+    }
+
+    [Theory]
+    [InlineData("Z | fields | pattern[{genres: 'Drama'}]")]
+    [InlineData("Z | fields | get['genres'] == 'Drama'")]
+    public void A_field_that_is_a_list_on_only_some_atoms_gets_a_note_through_fields(string test)
+    {
+        Ok("query", "ET.Film(genres='Drama') | db | run");
+        (_, byte[] output, string errors) = Run("query", Db, $"db | now | all[ET.Film & ({test})] | length");
+
+        Assert.Equal("1\n", Encoding.UTF8.GetString(output));
+        Assert.Contains("use Fs on the atom", errors);
+    }
+
+    [Theory]
+    [InlineData(Rows + " | filter[pattern[{year: 1981, by: {name: String}, id: _any}]]")]
+    [InlineData(Rows + " | filter[Z | F.id | contained_in[[7, '7']]] | map[select_keys['by', 'year']]")]
+    [InlineData(Rows + " | filter[Z | get_in[['by', 'name']] == 'A'] | map[get['colour', 0]]")]
+    [InlineData(Rows + " | map[F.id] | contains['7']")]
     [InlineData("db | now | all[ET.Film & (Z | F.year == 1700.0)]")]
     [InlineData("db | now | all[ET.Film & (Z | F.title == 'Up') & (Z | F.seen == true)]")]
     [InlineData("db | now | all[(ET.Film | ET.actor) & (Z | F.born > 1)] | map[Ins[RT.cast] | F.title]")]

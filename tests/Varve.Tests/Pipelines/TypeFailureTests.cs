@@ -6,6 +6,8 @@ namespace Varve.Tests;
 
 public sealed class TypeFailureTests : Kitchen
 {
+    private const string Or = "For \"or\", start each test with Z";
+
     private static readonly Value[] Values =
     [
         1, 2, 2.0, 2.5, 3m, 7, "a", "b", "", true, new Timestamp(5), new Quantity(2, "kg"), new EnumValue("K", "m"),
@@ -69,6 +71,19 @@ public sealed class TypeFailureTests : Kitchen
     [InlineData("Z | F.year | add['1'] > 1", "cannot add")]
     [InlineData("Z | F.title | starts_with[5]", "needs text")]
     [InlineData("Z | F.title | take | length > 1", "take[count]")]
+    [InlineData("(F.year == 1980) | (F.year == 1981)", Or)]
+    [InlineData("(Z | F.year == 1980) | (F.year == 1981)", Or)]
+    [InlineData("(Z | F.year == 1700) | (F.year == 1980)", Or)]
+    [InlineData("(F.year == 1980) | (Z | F.year == 1981)", Or)]
+    [InlineData("(F.year == 1980) | (Z | F.seen == true)", Or)]
+    [InlineData("(F.year == 1980) | ET.Actor", Or)]
+    [InlineData("ET.Actor | (F.year == 1980)", Or)]
+    [InlineData("(Z | F.year == 1) | (Z | F.year == 2) | (F.year == 1980)", Or)]
+    [InlineData("(F.year == 1980) | (get_in[['year'], 0] == 1981)", Or)]
+    [InlineData("(F.year > F.minutes) | (Fs.genres | contains['Horror'])", Or)]
+    [InlineData("has_out[RT.cast] | has_out[RT.year]", Or)]
+    [InlineData("Z | F.title | equals['Odd'] | equals['Lost']", Or)]
+    [InlineData("($f => $f | F.year == 1980) | ($f => $f | F.year == 1981)", Or)]
     [InlineData("Is[F.title]", "true or false")]
     [InlineData("Is[func['missing']]", "'missing'")]
     public void A_test_that_cannot_be_answered_is_an_error_and_not_a_no(string test, string problem)
@@ -96,6 +111,30 @@ public sealed class TypeFailureTests : Kitchen
 
         Assert.Equal(titles, Result($"db | now | all[ET.Film & ({test})] | map[F.title] | sort | join[', ']"));
     }
+
+    [Fact]
+    public void An_or_that_is_really_a_pipe_is_an_error_in_CSharp_too()
+    {
+        string[] items = ["ab", "cd", "ef"];
+        Op isAb = Ops.Z | Ops.EqualTo["ab"];
+        Op piped = items | Ops.Filter[isAb | Ops.StartsWith["c"]];
+        Op united = items | Ops.Filter[isAb | (Ops.Z | Ops.StartsWith["c"])];
+
+        Assert.Contains(Or, Assert.Throws<PipelineException>(() => piped.Collect()).Problem);
+        Assert.Equal(["ab", "cd"], united.Collect<string[]>());
+    }
+
+    [Theory]
+    [InlineData("[1, 2] | filter[Z | is_even | not]", "[1]")]
+    [InlineData("[1, 2] | filter[(Z > 1) == false]", "[1]")]
+    [InlineData("[1, 2] | filter[Z | is_even | contained_in[[true]]]", "[2]")]
+    [InlineData("[1, 2] | filter[is_even | Bool]", "[1, 2]")]
+    [InlineData("[1, 2] | map[is_even | if_then_else[Z == true, 7, 8]]", "[8, 7]")]
+    [InlineData("[{a: true}, {a: 2}] | filter[Z | F.a > 1] | length", "1")]
+    [InlineData("[true, 2] | filter[Z > 1]", "[2]")]
+    [InlineData("2 | is_even | Int", "false")]
+    public void An_answer_may_be_tested_and_a_Boolean_in_the_data_is_left_out(string text, string expected) =>
+        Assert.Equal(expected, Shown(text));
 
     [Fact]
     public void A_field_of_an_eternal_reference_is_an_error_in_a_type_too() =>

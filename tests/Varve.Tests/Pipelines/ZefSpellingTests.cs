@@ -12,7 +12,7 @@ public sealed class ZefSpellingTests : Kitchen
     [InlineData("[2, 3] | cycle[None] | take[3]", "[2, 3, 2]")]
     [InlineData("1 | repeat[null] | take[2]", "[1, 1]")]
     [InlineData("{'a', 5, 10} | without['abc']", "[5, 10]")]
-    [InlineData("['tea', 'pot'] | without['tea']", """["pot"]""")]
+    [InlineData("['t', '', 'p', '😀', 1] | without['tea😀']", """["", "p", 1]""")]
     [InlineData("[1, 2, 3] | without[1, 2]", "[3]")]
     [InlineData("range(10) | zip['a', 'b', 'c', 'd']", """[[0, "a"], [1, "b"], [2, "c"], [3, "d"]]""")]
     [InlineData("range(10) | zip['ann', 'bo'][True, False]", """[[0, "ann", true], [1, "bo", false]]""")]
@@ -48,6 +48,13 @@ public sealed class ZefSpellingTests : Kitchen
     [InlineData("range | zip['ab']['cd']", """[[0, "a", "c"], [1, "b", "d"]]""")]
     [InlineData("range | zip[[7], [8]]", "[[0, 7, 8]]")]
     [InlineData("'a' | concat['b', 'c']", "\"abc\"")]
+    [InlineData("['a', 'b'] | zip['xy', 'zw']", """[["a", "x", "z"], ["b", "y", "w"]]""")]
+    [InlineData("['a', 'b'] | zip['xy', 'z']", """[["a", "x", "z"]]""")]
+    [InlineData("[1] | zip['xy', 'zw'][[7] | reverse]", """[[1, "x", "z", 7]]""")]
+    [InlineData("'ab' | zip['x', 'y'][[7] | reverse]", """[["a", "x", "y", 7]]""")]
+    [InlineData("[1, 2] | interleave['xy', 'zw']", """[1, "x", "z", 2, "y", "w"]""")]
+    [InlineData("[1, 2] | interleave_longest['x', 'y']", """[1, "x", "y", 2]""")]
+    [InlineData("[1] | cartesian_product['xy', 'z']", """[[1, "x", "z"], [1, "y", "z"]]""")]
     public void Arguments_that_are_sequences_stay_so_and_print_back(string text, string expected)
     {
         Assert.Equal(expected, Shown(text));
@@ -67,6 +74,20 @@ public sealed class ZefSpellingTests : Kitchen
     [InlineData("filter[Not[is_even]]", "~")]
     public void Text_that_cannot_be_read_gets_a_hint(string text, string hint) =>
         Assert.Contains(hint, Assert.Throws<PipelineException>(() => Parse(text)).Problem);
+
+    [Theory]
+    [InlineData("{id: 1, user: 2, user_id: 3, name: 4} | without['user_id'] | values", "[1, 2, 4]")]
+    [InlineData("{a: 1, name: 2, me: 3} | without['name'] | values", "[1, 3]")]
+    [InlineData("db | get['settings'] | without['themes'] | values", """["dark"]""")]
+    public void A_text_is_one_key_to_drop_from_a_dictionary(string text, string expected) =>
+        Assert.Equal(expected, Shown(text));
+
+    [Theory]
+    [InlineData("['Ana', 'Anastasia', 'Bob', ''] | without['Anastasia']", """without[["Anastasia"]]""")]
+    [InlineData("['tea', 'pot'] | without['tea']", """without[["tea"]]""")]
+    [InlineData("[['tea']] | filter[Z | without['tea'] | length == 0]", """without[["tea"]]""")]
+    public void Dropping_characters_from_longer_texts_fails_with_the_remedy(string text, string remedy) =>
+        Assert.Contains(remedy, Failure(text).Problem);
 
     [Fact]
     public void Two_operators_with_the_same_steps_are_equal_in_CSharp()
