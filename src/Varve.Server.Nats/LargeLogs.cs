@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
@@ -44,14 +45,19 @@ internal sealed class LargeLogs
             patience => objects.GetObjectStoreAsync(Bucket, patience),
             patience => objects.CreateObjectStoreAsync(config, patience)).ConfigureAwait(false);
 
+        bool mayBeSwept = false;
         for (int uploads = 0; ; uploads++)
         {
             StoredMessage? last = await DescriptionAsync(name, default).ConfigureAwait(false);
-            if (Described(last) is { Deleted: false } known && await IsWholeAsync(known).ConfigureAwait(false))
+            if (!mayBeSwept && Described(last) is { Deleted: false } known && await IsWholeAsync(known).ConfigureAwait(false))
                 return;
             if (uploads == MostUploads)
                 throw new HubException(503, "JetStream keeps losing parts of a large commit. Try again later.");
-            await UploadAsync(name, log, last?.Seq ?? 0, progressed).ConfigureAwait(false);
+
+            // After a long rest, another node may have taken the chunks for abandoned, and be about to purge them.
+            TimeSpan longestRest = await LongestRestInAsync(
+                moved => UploadAsync(name, log, last?.Seq ?? 0, moved + progressed)).ConfigureAwait(false);
+            mayBeSwept = longestRest > _cluster.Options.AbandonedAfter / 2;
         }
     }
 
@@ -77,6 +83,24 @@ internal sealed class LargeLogs
         }
 
         return DigestOf(log) == known.Digest ? log : throw Lost(name);
+    }
+
+    private static async Task<TimeSpan> LongestRestInAsync(Func<Action, Task> work)
+    {
+        var rest = Stopwatch.StartNew();
+        TimeSpan longest = TimeSpan.Zero;
+        await work(Moved).ConfigureAwait(false);
+        Moved();
+        return longest;
+
+        void Moved()
+        {
+            lock (rest)
+            {
+                longest = rest.Elapsed > longest ? rest.Elapsed : longest;
+                rest.Restart();
+            }
+        }
     }
 
     private static HubException Lost(string name) => new(503, $"The object '{name}' in '{Bucket}' is missing or damaged.");
@@ -106,7 +130,7 @@ internal sealed class LargeLogs
         return [.. answers.OfType<StoredMessage>().DistinctBy(chunk => chunk.Seq)];
     }
 
-    /// <summary>Sends the chunks and then names them, unless they arrived in disorder or another node has named its own.</summary>
+    /// <summary>Sends the chunks and then names them, unless some are amiss or another node has named its own.</summary>
     private async Task UploadAsync(string name, byte[] log, ulong replaced, Action progressed)
     {
         var upload = new ChunkUpload(_cluster, log, Math.Min(ChunkBytes, _cluster.MessageBytes));

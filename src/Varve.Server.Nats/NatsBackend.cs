@@ -22,6 +22,9 @@ internal sealed partial class NatsBackend(HubFolder folder, HubServerOptions opt
         ? $"This node cannot follow {count} of its databases, and refuses their links. Its log says why."
         : null;
 
+    // One database that no node can read must not take them all out of service.
+    public override bool ServesOthers => _stalls.Keys.Any(stall => !stall.IsOn);
+
     public override async Task StartAsync(CancellationToken cancellation)
     {
         var buckets = new NatsKVContext(cluster.JetStream);

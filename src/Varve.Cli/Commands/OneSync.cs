@@ -27,7 +27,9 @@ internal sealed class OneSync(SyncLink link, int? retrySeconds, Terminal termina
         string amount = $"{Size(moved)} of {Size(moved + status.BytesRemaining)}";
         if (status.Problems.Any(problem => problem.Kind == SyncProblemKind.Stalled))
             return $"No progress: {amount}";
-        return status.State is SyncState.Syncing or SyncState.Synced ? $"Syncing: {amount}" : $"Connecting: {amount}";
+        if (status.State is SyncState.Syncing or SyncState.Synced)
+            return $"Syncing: {amount}";
+        return moved > 0 ? $"Link lost, resuming: {amount}" : "Connecting";
     }
 
     public void Run() => terminal.WithProgress("Connecting", progress => RunAsync(progress).GetAwaiter().GetResult());
@@ -93,7 +95,7 @@ internal sealed class OneSync(SyncLink link, int? retrySeconds, Terminal termina
         }
 
         if (isDown && _sinceConnected.Elapsed.TotalSeconds >= Patience)
-            throw new CommandException($"{problem.Message} Nothing is lost; sync again when the server is up.");
+            throw new CommandException($"{problem.Message} Nothing here is lost; sync again when the server can serve.");
     }
 
     // Any other kind ends the wait, and is reported then.

@@ -76,12 +76,21 @@ internal sealed class Gatekeeper
         {
             Proxies.Apply(context);
             bool isGuarded = IsOpen && IPAddress.IsLoopback(context.Connection.LocalIpAddress ?? IPAddress.None);
-            if (!isGuarded || NamesIn(context).All(host => IsPlain(host) || _origins.HaveHost(host)))
+            if (!isGuarded || IsAddressedSafely(context))
                 return next(context);
             context.Response.StatusCode = StatusCodes.Status403Forbidden;
             return context.Response.WriteAsync("Without a token, this server answers only as localhost or by its address. Allow this origin, or give it a token.\n");
         });
         return app;
+    }
+
+    private bool IsAddressedSafely(HttpContext context)
+    {
+        // Whoever comes through a proxy can ask for "localhost" too, so only an allowed origin's name opens the door.
+        bool isFromAfar = context.Connection.RemoteIpAddress is { } client && !IPAddress.IsLoopback(client);
+        if (isFromAfar && !_origins.HaveHost(context.Request.Host.Host))
+            return false;
+        return NamesIn(context).All(host => IsPlain(host) || _origins.HaveHost(host));
     }
 
     // A stranger can point a name of their own at this machine. With no token to stop them, a name proves nothing.

@@ -96,9 +96,18 @@ internal sealed partial class DatabaseFiles(HubFolder folder, Database accounts,
     [LoggerMessage(LogLevel.Warning, "{Owner} has published {Uid} again. It had no file, and starts from their replica.")]
     private static partial void Republished(ILogger logger, string owner, Guid uid);
 
-    private string Explained(DatabaseRecord record, string fault) =>
-        $"The file of {record.Owner}/{record.Uid}, '{PathOf(record)}', {fault}. Restore it from a backup or a replica; or, "
-        + $"to start it empty for its replicas to fill, run 'varve hub start-afresh {folder.Root} {record.Owner}/{record.Uid}'.";
+    private string Explained(DatabaseRecord record, string fault)
+    {
+        string name = $"{record.Owner}/{record.Uid}";
+        string? rescued = Directory.Exists(folder.Databases)
+            ? Directory.EnumerateFiles(folder.Databases, $"{HubFolder.FileName(record)}.rescued-*").Max(StringComparer.Ordinal)
+            : null;
+        string restore = rescued is null
+            ? "Restore it from a backup or a replica"
+            : $"What it last held was saved in '{rescued}': give that its name";
+        return $"The file of {name}, '{PathOf(record)}', {fault}. {restore}; or, "
+            + $"to start it empty for its replicas to fill, run 'varve hub start-afresh {folder.Root} {name}'.";
+    }
 
     private string PathOf(DatabaseRecord record) => Path.Combine(folder.Databases, HubFolder.FileName(record));
 

@@ -23,6 +23,9 @@ internal abstract class HubBackend(HubFolder folder, HubServerOptions options) :
     /// <summary>Why it is not healthy although it is in touch, in words fit for anyone to read; or null.</summary>
     public abstract string? Trouble { get; }
 
+    /// <summary>Whether, despite its trouble, a load balancer should go on sending it clients.</summary>
+    public virtual bool ServesOthers => false;
+
     protected DatabaseOptions OpeningOptions => OpeningOptionsFor(Folder, Options);
 
     public static DatabaseOptions OpeningOptionsFor(HubFolder folder, HubServerOptions options) =>

@@ -43,9 +43,10 @@ internal sealed class HubEndpoints
         root.MapHandler("health", _gatekeeper, context =>
         {
             _door.RequireInTouch();
-            if (_hub.Backend.Trouble is { } trouble)
+            string? trouble = _hub.Backend.Trouble;
+            if (trouble is not null && !_hub.Backend.ServesOthers)
                 throw new HttpRefusal(StatusCodes.Status503ServiceUnavailable, trouble);
-            return context.Response.WriteAsync("ok\n");
+            return context.Response.WriteAsync($"{trouble ?? "ok"}\n");
         });
         Route(root, "api/databases", ListAsync, "GET");
         Route(root, "api/databases/{uid:guid}", PublishAsync, "PUT");

@@ -18,7 +18,7 @@ internal sealed record Attempt(SyncState State)
         ? StatusOf(now.IsCaughtUp ? SyncState.Synced : SyncState.Syncing, Sent + now.Sent, Received + now.Received) with
         {
             Remaining = now.Remaining.Bundles,
-            BytesRemaining = now.Remaining.Bytes,
+            BytesRemaining = BytesRemainingAt(now),
             Problems = now.Doubt is null ? now.Problems : [.. now.Problems, now.Doubt],
         }
         : StatusOf(State, Sent, Received) with
@@ -46,13 +46,20 @@ internal sealed record Attempt(SyncState State)
         {
             Sent = Sent + (last?.Sent ?? default),
             Received = Received + (last?.Received ?? default),
-            BytesRemaining = last is { IsCaughtUp: true } or { Remaining.Bytes: > 0 } ? last.Remaining.Bytes : BytesRemaining,
+            BytesRemaining = last is null ? BytesRemaining : BytesRemainingAt(last),
             Headway = last?.Headway ?? Headway,
             LastProblem = problem,
             Failures = Failures + 1,
             Stalls = Stalls + (problem?.Kind == SyncProblemKind.Stalled ? 1 : 0),
             Fruitless = last is null ? Fruitless : CountFruitless(last),
         };
+    }
+
+    // Until bytes move, a new connection does not know how much there is, or how much of that it can skip.
+    private long BytesRemainingAt(Standing now)
+    {
+        bool isStarting = !now.IsCaughtUp && now.Sent.Bytes + now.Received.Bytes == 0;
+        return isStarting && BytesRemaining > 0 ? BytesRemaining : now.Remaining.Bytes;
     }
 
     private int CountFruitless(Standing last) => last.Headway.IsBeyond(Headway) ? 0 : Fruitless + 1;

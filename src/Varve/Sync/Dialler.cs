@@ -63,6 +63,10 @@ internal sealed class Dialler
     private SyncException Explain(Exception error, HttpStatusCode status) => (int)status switch
     {
         401 or 403 => new(SyncProblemKind.Unauthorized, $"{Name} refused {(string.IsNullOrEmpty(_options.Token) ? "a client without a token" : "the token")}. Give one that the server knows.", error),
+        426 => new(
+            SyncProblemKind.WrongEndpoint,
+            $"{Name} answered HTTP 426, so the request reached it as plain HTTP. A proxy in front must pass WebSockets on.",
+            error),
         >= 100 and < 500 and not (408 or 429) => new(SyncProblemKind.WrongEndpoint, $"{Name} answered HTTP {(int)status}, and did not open a sync connection. Check the address and the token.", error),
         0 when error.InnerException?.InnerException is AuthenticationException tls =>
             new(

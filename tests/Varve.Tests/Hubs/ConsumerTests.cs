@@ -74,6 +74,19 @@ public sealed class ConsumerTests : HubSandbox
     }
 
     [Fact]
+    public async Task A_node_that_follows_other_databases_says_what_it_cannot_follow_and_stays_in_service()
+    {
+        await MakeStreamAsync(cap: 1);
+        Node node = await StartAsync(HubKind.Nats);
+        (HubClient ana, _, _) = await PublishAsync(node, "served");
+        await ana.RegisterAsync(Open(), "notes", force: false, Soon);
+        Assert.Equal(503, (await SendAsync("GET", $"{node.Url}db/ana/notes?api=state", await TokenAsync(node, "ana"))).Status);
+
+        (int status, string body) = await SendAsync("GET", $"{node.Url}health", null);
+        Assert.Equal((200, true), (status, body.Contains("cannot follow 1 of its databases")));
+    }
+
+    [Fact]
     public async Task A_node_that_cannot_follow_cuts_that_databases_links_and_recovers()
     {
         await MakeStreamAsync(cap: 3);

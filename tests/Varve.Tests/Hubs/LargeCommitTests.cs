@@ -96,6 +96,19 @@ public sealed class LargeCommitTests : HubSandbox
     }
 
     [Fact]
+    public async Task An_upload_that_rested_long_enough_to_be_swept_does_not_rely_on_those_chunks()
+    {
+        byte[] log = RandomNumberGenerator.GetBytes(MiB);
+        await using Cluster cluster = await ConnectAsync(Cluster with { AbandonedAfter = TimeSpan.FromSeconds(6) });
+        int steps = 0;
+
+        await cluster.LargeLogs.PutAsync("log", log, () => Thread.Sleep(Interlocked.Increment(ref steps) == 1 ? 3200 : 0));
+
+        Assert.InRange((await StoredAsync()).Bytes, 2 * MiB, 4 * MiB);
+        Assert.Equal(log, await cluster.LargeLogs.GetAsync("log", () => { }, Soon));
+    }
+
+    [Fact]
     public async Task Chunks_that_a_dead_node_left_are_purged_and_named_ones_are_kept()
     {
         byte[] log = RandomNumberGenerator.GetBytes(MiB);

@@ -112,6 +112,20 @@ public sealed class LostFileTests : HubSandbox
     }
 
     [Fact]
+    public void A_file_is_known_to_be_replaced_even_by_a_copy_with_its_times()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux says where an open file is.");
+        string path = PathOf("held"), copy = PathOf("copy");
+        Array.ForEach([path, copy], file => File.WriteAllText(file, "same"));
+        Array.ForEach([path, copy], file => File.SetLastWriteTimeUtc(file, DateTime.UnixEpoch));
+        using var held = new HeldFile(path);
+        Assert.False(held.IsGone);
+
+        File.Move(copy, path, overwrite: true);
+        Assert.True(held.IsGone);
+    }
+
+    [Fact]
     public async Task Files_that_were_never_noted_are_told_by_their_traces_or_else_left_to_their_owner()
     {
         Node node = await ServeAsync();

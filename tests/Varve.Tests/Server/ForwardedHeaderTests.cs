@@ -39,6 +39,8 @@ public sealed class ForwardedHeaderTests : HubSandbox
     [Theory]
     [InlineData("Host: rebound.example|X-Forwarded-Host: localhost", 403), InlineData("X-Forwarded-Host: rebound.example", 403)]
     [InlineData("X-Forwarded-Host: hub.example", 200), InlineData("X-Forwarded-Host: localhost", 200)]
+    [InlineData("X-Forwarded-Host: localhost|X-Forwarded-For: 198.51.100.7", 403)]
+    [InlineData("X-Forwarded-Host: hub.example|X-Forwarded-For: 198.51.100.7", 200)]
     public async Task Without_a_token_neither_the_asked_nor_the_forwarded_name_may_be_a_strangers(string headers, int expected)
     {
         var options = new VarveEndpointOptions { TrustedProxies = ["127.0.0.1"], AllowedOrigins = ["https://hub.example"] };

@@ -22,8 +22,14 @@ public sealed class PoorNetworkTests : CommandSandbox
         Relay network = Own(new Relay(url.Port) { CutAfter = 600_000 });
 
         await using SyncLink link = client.Connect(network.To(url));
+        List<SyncStatus> seen = await link.WatchAsync(Cancellation)
+            .TakeWhile(status => status.State != SyncState.Synced)
+            .Where(status => status.BytesReceived is > 0 and < 900_000 && !upwards)
+            .ToListAsync(Cancellation).AsTask().WaitAsync(Patience, Cancellation);
         await link.WaitUntilSyncedAsync(Cancellation).WaitAsync(Patience, Cancellation);
 
+        Assert.Equal(upwards, seen.Count == 0);
+        Assert.All(seen, status => Assert.InRange(status.BytesReceived + status.BytesRemaining, 1_000_000, 1_001_000));
         Assert.Equal(State.Of(client), State.Of(server));
         Assert.Equal((2, 0), (server.Root.Count, link.Status.BytesRemaining));
         Assert.InRange(network.Connections, 2, 4);

@@ -21,6 +21,8 @@ internal sealed class Line(Database client, Database server, SyncRole? serverRol
     /// <summary>Says which messages arrive; by default, all.</summary>
     public Func<SyncMessage, bool>? Delivers { get; init; }
 
+    public bool HasPacks => serverRole?.Packs != false;
+
     public bool IsCaughtUp => Array.TrueForAll(Sides, side => side.Standing.IsCaughtUp);
 
     public IEnumerable<SyncProblem> Problems => Sides.SelectMany(side => side.Standing.Problems);

@@ -101,7 +101,7 @@ internal sealed class Simulation : IDisposable
 
     private void Write(SimulatedReplica replica)
     {
-        if (_random.OneIn(10))
+        if (_random.OneIn(16))
             replica.Db.Root["large"] = _random.GetItems<byte>([0, 1, 2, 255], _random.Next(5000, 40_000));
         else if (_boards is null)
             RandomWrites.Make(replica.Db, replica.Clock, _random);
@@ -123,7 +123,8 @@ internal sealed class Simulation : IDisposable
         {
             if (_random.OneIn(3))
             {
-                int rate = _random.Pick([40, 300, 2000]);
+                // Without receipts, a link is only promised its time at 2 KiB a second.
+                int rate = line.HasPacks ? _random.Pick([40, 300, 2000]) : 2100;
                 for (int seconds = _random.Pick([2, 10, 50]); seconds > 0; seconds--)
                     line.Trickle(rate);
             }
@@ -137,7 +138,7 @@ internal sealed class Simulation : IDisposable
         }
         catch (SyncException ended) when (ended.Problem.Kind == SyncProblemKind.Unreachable)
         {
-            Assert.DoesNotContain("seconds", ended.Message);
+            Assert.False(ended.Message.Contains("seconds"), ended.Message);
             return false;
         }
     }

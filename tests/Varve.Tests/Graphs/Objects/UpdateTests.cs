@@ -97,7 +97,10 @@ public sealed class UpdateTests : TwoReplicas
     {
         A.Graph.Add(new Route([new("a", 1), new("b", 2)]));
         Apart(db => SetStops(db, new("a", 5), new("X", 8)), db => SetStops(db, new("a", 6), new("Y", 9)));
-        Assert.Equal([new("a", 6), new("X", 8), new("Y", 9)], A.Graph.Objects<Route>().Single().Stops);
+
+        // Neither author saw the other's stop, so those two may come in either order.
+        string merged = Agreed(db => string.Concat(db.Graph.Objects<Route>().Single().Stops.Select(s => $"{s.Name}{s.Minutes}")));
+        Assert.Matches("^a6(X8Y9|Y9X8)$", merged);
 
         static void SetStops(Database db, params Stop[] stops) =>
             db.Graph.Objects<Route>().Entities.Single().Update(_ => new Route(stops));
