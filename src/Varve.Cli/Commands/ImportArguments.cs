@@ -80,10 +80,12 @@ internal static class ImportArguments
                 [not ('\r' or '\n' or ' ') and var character] => character,
                 var text => throw Wrong($"--quote takes one character or 'none', not '{text}'."),
             },
+            IsQuoteGiven = parsed.GetValue(quote) is not null,
             Comment = parsed.GetValue(comment) is "none" ? "" : parsed.GetValue(comment),
             Skip = LinesAbove(parsed.GetValue(skip), parsed.GetValue(headerLine), parsed.GetValue(noHeader)),
             Footer = parsed.GetValue(footer) is < 0 ? throw Wrong("--footer takes a count.") : parsed.GetValue(footer),
             HasHeader = !parsed.GetValue(noHeader),
+            IsHeaderGiven = parsed.GetValue(headerLine) is not null,
             Names = parsed.GetValue(names)?.Split(',', StringSplitOptions.TrimEntries),
         };
     }
@@ -94,22 +96,46 @@ internal static class ImportArguments
             "--type", $"A column's type: {string.Join(", ", ColumnType.Names)}; may be repeated", "COLUMN=TYPE");
         var text = command.Offers<bool>("--text", "Keep every cell of a table as text, unless its column is given a type");
         var nulls = command.Offers<string[]>("--null", "What marks a missing value, such as NA; may be repeated", "TEXT");
-        var decimalMark = command.Offers<string?>("--decimal", "The decimal mark in numbers").AcceptOnlyFromAmong(
-            "point", "comma");
+        var quotedText = command.Offers<bool>(
+            "--quoted-text", "In a column with quotes that it does not need, read what is quoted as text");
+        var marks = command.Offers<string[]>(
+            "--decimal", "The decimal mark, point or comma, of all numbers or of one column; may be repeated",
+            "[COLUMN=]MARK");
         var dates = command.Offers<string?>("--dates", "Whether the day or the month comes first in 04/03/2024")
             .AcceptOnlyFromAmong("dmy", "mdy");
         var plain = command.Offers<bool>("--plain", "Read JSON as it is written, so that keys such as $ref are only keys");
         var noGuard = command.Offers<bool>("--no-guard", "Keep the apostrophe of a cell such as '=1+1");
-        return (parsed, options) => options with
+        return (parsed, options) => WithMarks(options, parsed.GetValue(marks) ?? []) with
         {
             Types = TypesIn(parsed.GetValue(types) ?? []),
             AllText = parsed.GetValue(text),
             NullMarkers = parsed.GetValue(nulls) ?? [],
-            DecimalMark = parsed.GetValue(decimalMark) switch { "point" => '.', "comma" => ',', _ => null },
+            QuotedText = parsed.GetValue(quotedText),
             Dates = parsed.GetValue(dates) is { } order ? Enum.Parse<DateOrder>(order, ignoreCase: true) : null,
             Plain = parsed.GetValue(plain),
             Guard = !parsed.GetValue(noGuard),
         };
+    }
+
+    private static ImportOptions WithMarks(ImportOptions options, string[] choices)
+    {
+        var ofColumns = new Dictionary<string, char>();
+        foreach (string choice in choices)
+        {
+            int equals = choice.LastIndexOf('=');
+            char mark = choice[(equals + 1)..] switch
+            {
+                "point" => '.',
+                "comma" => ',',
+                _ => throw Wrong($"--decimal takes point, comma, COLUMN=point or COLUMN=comma, not '{choice}'."),
+            };
+            if (equals < 0)
+                options = options with { DecimalMark = mark };
+            else
+                ofColumns[choice[..equals]] = mark;
+        }
+
+        return options with { ColumnMarks = ofColumns };
     }
 
     private static Encoding? EncodingNamed(string? name) => name is null

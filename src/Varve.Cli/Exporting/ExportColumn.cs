@@ -19,7 +19,7 @@ internal sealed class ExportColumn(string name, bool guard)
     private bool _hasWord, _hasLiteralText, _hasJsonText;
 
     // Quotes mark only a cell that does not need them.
-    private bool _hasMarkableText, _hasMarkableWord;
+    private bool _hasMarkableText;
 
     public string Name { get; } = name;
 
@@ -42,10 +42,12 @@ internal sealed class ExportColumn(string name, bool guard)
     public bool NeedsNullOption => HasNulls && _otherTypes.Count == 0 && !_hasMarkableText;
 
     /// <summary>Whether some value of it will come back as another, whatever the options.</summary>
-    public bool IsLossy => _hasZero || (_hasText && _otherTypes.Count > 0 && (_hasJsonText || !_hasMarkableWord));
+    public bool IsLossy => _hasZero || (_hasText && _otherTypes.Count > 0 && (_hasJsonText || !_hasMarkableText));
 
-    private bool QuotesText =>
-        HasNulls || _otherTypes.Count > 0 || (_hasLiteralText && !_hasWord) || (_isAlone && _hasCodeText);
+    /// <summary>Whether only its quotes tell its text from its other cells, or from numbers.</summary>
+    public bool NeedsQuotedText => QuotesText && _hasMarkableText;
+
+    private bool QuotesText => HasNulls || _otherTypes.Count > 0 || (_hasLiteralText && !_hasWord);
 
     // Dates, decimals and the like are written as people write them, unless they share the column with other types.
     private ColumnType? ReadableType =>
@@ -69,7 +71,6 @@ internal sealed class ExportColumn(string name, bool guard)
         _hasText = true;
         _hasWord |= isWord;
         _hasMarkableText |= isMarkable;
-        _hasMarkableWord |= isMarkable && isWord;
         _hasLiteralText |= !isWord && !isEmpty;
         _hasJsonText |= !isWord && !isMarkable && text is ['[' or '{', ..];
         _hasCodeText = _hasCodeText || Plausibility.LooksLikeCode(text);
@@ -85,7 +86,7 @@ internal sealed class ExportColumn(string name, bool guard)
     public string Write(Value cell) => cell.Kind switch
     {
         ValueKind.Null => "",
-        ValueKind.Text => CsvCells.OfText((string)cell, guard, QuotesText),
+        ValueKind.Text => CsvCells.OfText((string)cell, guard, QuotesText || (_isAlone && _hasCodeText)),
         _ when ReadableType is null => CsvCells.OfLiteral(cell.ToJson()),
         _ when EnumValue.In(cell) is { } member => CsvCells.OfText(member.Member, guard),
         _ => CsvCells.OfText(BasicTypes.Show(cell), guard),

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Varve.Cli.Importing;
 using Varve.Graphs;
 using Varve.Pipelines;
 
@@ -11,36 +12,30 @@ internal sealed partial class RowExport(RowSource source, Terminal terminal)
 
     public void Write(string format, bool guard)
     {
-        if (format == "jsonl")
-            WriteLines();
-        else
-            WriteTable(format == "tsv" ? '\t' : ',', guard);
-
+        _importOptions.AddRange(["--format", format]);
+        bool hasOutput = format == "jsonl" ? WriteLines() : WriteTable(format == "tsv" ? '\t' : ',', guard);
         terminal.Out.Flush();
-        if (_importOptions.Count > 0)
-            terminal.Note($"To import this back, pass {string.Join(' ', _importOptions.Select(ForShell))}.");
+        terminal.Note(hasOutput
+            ? $"To import this back, pass {string.Join(' ', _importOptions.Select(ForShell))}."
+            : "There is nothing to write, so the output is empty, and an import will refuse it.");
     }
 
     private static string ForShell(string word) => PlainWord().IsMatch(word) ? word : $"'{word.Replace("'", @"'\''")}'";
 
-    private void WriteLines()
+    private bool WriteLines()
     {
-        long rows = 0;
-        bool startsWithScalar = false;
+        bool hasRows = false;
         foreach (Value row in source.Rows)
         {
-            string json = row.ToJson();
-            startsWithScalar |= rows++ == 0 && json is not ['{' or '[', ..];
-            terminal.Line(json);
+            terminal.Line(row.ToJson());
+            hasRows = true;
         }
 
-        // Such a file does not show that it is JSON Lines.
-        if (rows == 1 || startsWithScalar)
-            _importOptions.AddRange(["--format", "jsonl"]);
+        return hasRows;
     }
 
     // The header needs every column, so the rows are read twice rather than held.
-    private void WriteTable(char separator, bool guard)
+    private bool WriteTable(char separator, bool guard)
     {
         IEnumerable<Value> rows = source.Rows;
         if (!rows.All(StoredRows.HasColumns))
@@ -51,18 +46,31 @@ internal sealed partial class RowExport(RowSource source, Terminal terminal)
 
         ExportColumn[] columns = Survey(rows, guard);
         if (columns.Length == 0)
-            return;
+            return false;
 
-        terminal.Record(columns.Select(column => CsvCells.OfText(column.Name, guard)), separator);
+        string[] headings = Array.ConvertAll(columns, column => CsvCells.OfText(column.Name, guard));
+        terminal.Record(headings, separator);
+        _importOptions.AddRange(["--header-line", "1"]);
+        if (separator == ',' && headings.Any(heading => heading.AsSpan().ContainsAny(";\t|")))
+            _importOptions.AddRange(["--separator", ","]);
+
+        bool resemblesRows = ResemblesRows(headings);
         long emptyRows = 0;
         foreach (Value row in rows)
         {
             string[] cells = Array.ConvertAll(columns, column => column.Write(row.Fields.GetValueOrDefault(column.Name)));
             emptyRows += cells.All(cell => cell.Trim('"', ' ').Length == 0) ? 1 : 0;
+            resemblesRows |= ResemblesRows(cells);
             terminal.Record(cells is [""] ? ["\"\""] : cells, separator);
         }
 
+        if (resemblesRows)
+            _importOptions.AddRange(["--quote", "\""]);
         AdviseOn(columns, emptyRows, guard);
+        return true;
+
+        // An import would suspect a stray quote.
+        bool ResemblesRows(string[] cells) => StrayQuotes.ResemblesRows(cells, separator, cells.Length, cells.Length);
     }
 
     private static ExportColumn[] Survey(IEnumerable<Value> rows, bool guard)
@@ -91,8 +99,8 @@ internal sealed partial class RowExport(RowSource source, Terminal terminal)
         _importOptions.AddRange(columns.SelectMany(column => column.ImportOptions));
         if (columns.Any(column => column.NeedsNullOption))
             _importOptions.AddRange(["--null", ""]);
-        if (columns.All(column => Importing.NumberText.LooksNumeric(column.Name)))
-            _importOptions.AddRange(["--header-line", "1"]);
+        if (columns.Any(column => column.NeedsQuotedText))
+            _importOptions.Add("--quoted-text");
         if (!guard)
             _importOptions.Add("--no-guard");
 

@@ -30,6 +30,8 @@ internal static class BinaryFormats
         (0, "Obj\u0001", $"an Avro file. {SaveAsTable}"),
         (0, "\u0089HDF", $"an HDF5 file. {SaveAsTable}"),
         (0, "\u0093NUMPY", $"a NumPy array. {SaveAsTable}"),
+        (0, "version https://git-lfs.github.com/spec/",
+            "a Git LFS pointer, and not the file that it stands for. Fetch that with 'git lfs pull'"),
         (0, "%PDF-", $"a PDF document, {NoTable}"),
         (0, "%!PS", $"a PostScript document, {NoTable}"),
         (0, @"{\rtf", $"an RTF document, {NoTable}"),

@@ -30,11 +30,8 @@ internal sealed class Import
         if (options is { DropsKey: true, KeyColumn: null })
             throw new CommandException("--drop-key needs --key.", wrongUsage: true);
         string[] columns = [.. files.SelectMany(file => file.Columns).Distinct()];
-        if (options.Types.Keys.Except(columns).FirstOrDefault() is { } absent)
-        {
-            throw new CommandException(
-                $"There is no column '{absent}' for --type. There are: {Labels.Cut(string.Join(", ", columns))}.");
-        }
+        RequireColumns("--type", options.Types.Keys, columns);
+        RequireColumns("--decimal", options.ColumnMarks.Keys, columns);
     }
 
     /// <summary>Gives a line that says what was done.</summary>
@@ -50,6 +47,15 @@ internal sealed class Import
         InputFile.Fields => $"Imported {Terminal.Counted(database.Transact(comment, () => AddFields(database)), "key")} into '{_options.Into}'.",
         _ => $"Imported {Terminal.Counted(database.Transact(comment, () => AddRows(database, progress)), "row")} into '{_options.Into}'.",
     };
+
+    private static void RequireColumns(string option, IEnumerable<string> named, string[] columns)
+    {
+        if (named.Except(columns).FirstOrDefault() is { } absent)
+        {
+            throw new CommandException(
+                $"There is no column '{absent}' for {option}. There are: {Labels.Cut(string.Join(", ", columns))}.");
+        }
+    }
 
     // The model is checked when the commit ends, so its refusal has to be traced back to a line.
     private static string ToGraph(

@@ -46,6 +46,12 @@ internal sealed record ImportOptions
     /// <summary>Null for a file in which quotes are only text.</summary>
     public char? Quote { get; init; } = '"';
 
+    /// <summary>Whether the user named the quote, so that none is taken for a stray one.</summary>
+    public bool IsQuoteGiven { get; init; }
+
+    /// <summary>Whether quotes that a cell does not need show that it is text.</summary>
+    public bool QuotedText { get; init; }
+
     /// <summary>What begins a comment; empty for a file that has none.</summary>
     public string? Comment { get; init; }
 
@@ -56,6 +62,9 @@ internal sealed record ImportOptions
     public int? Footer { get; init; }
 
     public bool HasHeader { get; init; } = true;
+
+    /// <summary>Whether the user named the header's line, and so vouched that the file is a table.</summary>
+    public bool IsHeaderGiven { get; init; }
 
     /// <summary>Names for the columns, in place of the file's.</summary>
     public string[]? Names { get; init; }
@@ -71,7 +80,12 @@ internal sealed record ImportOptions
 
     public char? DecimalMark { get; init; }
 
+    /// <summary>The decimal marks of single columns, which come before <see cref="DecimalMark"/>.</summary>
+    public IReadOnlyDictionary<string, char> ColumnMarks { get; init; } = new Dictionary<string, char>();
+
     public DateOrder? Dates { get; init; }
 
     public bool Guard { get; init; } = true;
+
+    public char? DecimalMarkOf(string column) => ColumnMarks.TryGetValue(column, out char mark) ? mark : DecimalMark;
 }

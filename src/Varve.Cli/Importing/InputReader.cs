@@ -73,11 +73,12 @@ internal sealed class InputReader(string name, ImportOptions options, Action<str
             }
         }
 
+        isSaidToBeTable |= options.IsHeaderGiven;
         if (!isSaidToBeTable && options.HasHeader)
             TextFormats.RefuseAnyIn(options.Skip is { } lines ? CsvInput.WithBlankLines(text, lines) : text, _extension);
         Table table = CsvInput.Read(text, _extension, options, note);
         if (!isSaidToBeTable)
-            Plausibility.Check(table, isNamedTable: _extension is ".csv" or ".tsv");
+            Plausibility.Check(table, isNamedTable: _extension is ".csv" or ".tsv", note);
         return ReadTable(table);
     }
 
@@ -92,7 +93,9 @@ internal sealed class InputReader(string name, ImportOptions options, Action<str
     private InputFile ReadTable(Table table)
     {
         _details.AddRange(table.Details);
-        return Announced(TableRows.Read(table, options, note), table.Form);
+
+        // A workbook's text is never a formula, so an apostrophe there is part of it.
+        return Announced(TableRows.Read(table, table.IsTyped ? options with { Guard = false } : options, note), table.Form);
     }
 
     private InputFile Announced(InputFile file, string form)

@@ -27,7 +27,7 @@ internal static class JsonRows
             if (cell == Value.Null || (cell.Kind == ValueKind.Text && options.NullMarkers.Contains((string)cell)))
                 return Value.Null;
             return options.Types.TryGetValue(column, out ColumnType? type)
-                ? type.Convert(cell, options)
+                ? type.Convert(cell, options with { DecimalMark = options.DecimalMarkOf(column) })
                     ?? throw new InvalidInputException(type.Misfit(cell.ToString(), column), row.Line)
                 : cell;
         }

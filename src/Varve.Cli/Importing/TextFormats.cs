@@ -92,11 +92,16 @@ internal static partial class TextFormats
     private static string? LinesIn(string[] content, bool hasColumns)
     {
         string first = content[0];
+
+        // A heading may be anything, so where every line has the same columns, only those below it are evidence.
+        bool isTable = hasColumns && content.Length > 1 && IsEven(content);
+        if (isTable)
+            content = content[1..];
         if (LogLine().IsMatch(first) && Share(content, LogLine()) >= 0.3)
             return Log;
         if (first.StartsWith("BEGIN:V", StringComparison.Ordinal))
             return "an iCalendar or vCard file";
-        bool couldBeHeading = char.IsLetter(first[0]) && Name().IsMatch(first);
+        bool couldBeHeading = isTable || (char.IsLetter(first[0]) && Name().IsMatch(first));
         if (CodeOpening().IsMatch(first) && (!couldBeHeading || Share(content, CodeLine()) >= 0.2))
             return Code;
         if (first.StartsWith("-----BEGIN ", StringComparison.Ordinal))
@@ -132,7 +137,7 @@ internal static partial class TextFormats
         return Share(content, Sentence()) >= 0.5 && content.Any(SentenceEnd().IsMatch);
     }
 
-    private static bool IsEven(string[] content) => ",;|".Any(separator =>
+    private static bool IsEven(string[] content) => ",;|\t".Any(separator =>
         content[0].Contains(separator)
             && content.Count(line => line.Count(separator) >= content[0].Count(separator)) >= 0.9 * content.Length);
 

@@ -25,11 +25,21 @@ public sealed class ExportTests : ImportSandbox
     }
 
     [Theory, MemberData(nameof(Formats))]
-    public void Formulas_nulls_nested_cells_and_text_like_numbers_import_back_with_no_options(string format)
+    public void Formulas_nulls_nested_cells_and_text_like_numbers_import_back_with_no_types_given(string format)
     {
         string stored = Import(FileWith("a.json", Awkward)).Stored;
-        (_, Input, string notes) = Run("export", Db, "x", "--format", format);
-        Assert.Equal(("", stored), (notes, Import("-").Stored));
+        string[] options = ExportedWithOptions("x", format);
+        Assert.Equal(
+            format == "jsonl" ? "--format jsonl" : $"--format {format} --header-line 1 --quoted-text",
+            string.Join(' ', options));
+        Assert.Equal(stored, Import("-", options).Stored);
+    }
+
+    [Theory, MemberData(nameof(Formats))]
+    public void An_export_of_no_rows_says_so(string format)
+    {
+        Ok("set", "x", "[]");
+        Assert.Contains("nothing to write", Run("export", Db, "x", "--format", format).Errors);
     }
 
     [Theory]
@@ -41,6 +51,12 @@ public sealed class ExportTests : ImportSandbox
         """[{"on":{"@date":"2024-03-04"},"sum":{"@decimal":"-1.50"},"at":{"$time":1000001},"is":{"@enum":["State","Lent"]}}]""")]
     [InlineData("""[{"none":null,"json":"[1,2]","list":"1,2","n":1.234}]""")]
     [InlineData("""[{"2023":1,"2024":2}]""")]
+    [InlineData("""[{"Full name":"Ann 1"},{"Full name":"Bob 2"}]""")]
+    [InlineData("""[{"Question: why":"Answer: because"}]""")]
+    [InlineData("""[{"a":"x","n":1},{"a":"a","n":"n"}]""")]
+    [InlineData("""[{"a":1},{"a":"2"}]""")]
+    [InlineData("""[{"a":"1,5","n":1.234},{"a":"2","n":2.345}]""")]
+    [InlineData("""[{"id":1,"a;b":"x;y\n2\tz"}]""")]
     public void Maps_lone_values_and_dates_import_back_with_the_options_that_the_export_names(string json)
     {
         string stored = Import(FileWith("a.json", json)).Stored;
@@ -88,7 +104,7 @@ public sealed class ExportTests : ImportSandbox
     [Fact]
     public void What_CSV_cannot_keep_is_told()
     {
-        Import(FileWith("a.json", """[{"a":1,"b":1},{"a":"2","b":2},{}]"""));
+        Import(FileWith("a.json", """[{"a":1,"b":1},{"a":"2,5","b":2},{}]"""));
         Assert.Matches("(?s)column 'a' will not import back.*skip 1 row", Run("export", Db, "x").Errors);
     }
 

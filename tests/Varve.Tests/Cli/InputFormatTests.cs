@@ -32,6 +32,7 @@ public sealed class InputFormatTests : ImportSandbox
     [InlineData("certificate", "-----BEGIN CERTIFICATE-----\nMIIE\n-----END CERTIFICATE-----")]
     [InlineData("vCard", "BEGIN:VCARD\nFN:Ann\nEND:VCARD")]
     [InlineData("set apart by spaces", "id   name\n1    Ann Lee\n2    Bob")]
+    [InlineData("Git LFS", "version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345")]
     [InlineData("PDF", "%PDF-1.4\n1 0 obj")]
     [InlineData("zip", "PK\u0003\u0004")]
     [InlineData("Parquet", "PAR1\u0015\u0004")]
@@ -51,6 +52,7 @@ public sealed class InputFormatTests : ImportSandbox
     [InlineData("name, remark\nAnn, It boils the water fast.\nBob, I would buy it again."),
         InlineData("Price (EUR)\n1.5\n2")]
     [InlineData("id;page\n1;\"# Notes\n\n| a |\n|---|\nIt was late at night.\"\n2;short")]
+    [InlineData("INFO DATE,value\nx,1\ny,2"), InlineData("n=10,n=20\n1,2\n3,4")]
     [InlineData("id\tremark\n1\t\n2\t")]
     public void A_real_table_imports_however_narrow_or_wordy(string text) =>
         Assert.All(["data", "data.csv"],

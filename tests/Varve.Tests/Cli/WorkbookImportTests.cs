@@ -46,13 +46,24 @@ public sealed class WorkbookImportTests : ImportSandbox
     public void A_truncated_workbook_is_refused_as_damaged() =>
         Assert.Contains("damaged", Refusal(FileWith("cut.xlsx", File.ReadAllBytes(Workbook(("May", Column("a"))))[..^40])));
 
+    [Fact]
+    public void Codes_keep_their_zeros_a_clock_reaches_24_and_text_keeps_its_apostrophe()
+    {
+        string sheet = Row(1, Text("A1", "zip"), Text("B1", "end"), Text("C1", "note"))
+            + Row(2, "<c r='A2' s='3'><v>5011234</v></c>", "<c r='B2' s='4'><v>1</v></c>", Text("C2", "'=1+1"))
+            + Row(3, "<c r='A3' s='3'><v>123456789</v></c>", "<c r='B3' s='4'><v>0.5</v></c>", Text("C3", "x"));
+        Assert.Equal(
+            """[{"zip":"00501-1234","end":"24:00:00","note":"'=1+1"},{"zip":"12345-6789","end":"12:00:00","note":"x"}]""",
+            Import(Workbook(("Shifts", sheet))).Stored);
+    }
+
     private static string Column(string cell) => Row(1, Text("A1", "n")) + Row(2, Text("A2", cell));
 
     private static string Row(int number, params string[] cells) => $"<row r='{number}'>{string.Concat(cells)}</row>";
 
     private static string Text(string address, string text) => $"<c r='{address}' t='inlineStr'><is><t>{text}</t></is></c>";
 
-    // Style 1 is a date, and style 2 five digits.
+    // Style 1 is a date, 2 five digits, 3 a longer postcode, and 4 a time of day.
     private string Workbook(params (string Name, string Rows)[] sheets)
     {
         string listed =
@@ -64,8 +75,10 @@ public sealed class WorkbookImportTests : ImportSandbox
             ("xl/workbook.xml", $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets>{listed}</sheets></workbook>"),
             ("xl/_rels/workbook.xml.rels",
                 $"<Relationships xmlns='{Schemas}/package/2006/relationships'>{related}</Relationships>"),
-            ("xl/styles.xml", $"<styleSheet xmlns='{Main}'><numFmts><numFmt numFmtId='164' formatCode='00000'/></numFmts>"
-                + "<cellXfs><xf numFmtId='0'/><xf numFmtId='14' applyNumberFormat='1'/><xf numFmtId='164' applyNumberFormat='1'/></cellXfs></styleSheet>"),
+            ("xl/styles.xml", $"<styleSheet xmlns='{Main}'><numFmts><numFmt numFmtId='164' formatCode='00000'/>"
+                + @"<numFmt numFmtId='165' formatCode='00000\-0000'/></numFmts>"
+                + "<cellXfs><xf numFmtId='0'/><xf numFmtId='14' applyNumberFormat='1'/><xf numFmtId='164' applyNumberFormat='1'/>"
+                + "<xf numFmtId='165' applyNumberFormat='1'/><xf numFmtId='20' applyNumberFormat='1'/></cellXfs></styleSheet>"),
             .. sheets.Select(
                 (sheet, i) =>
                     ($"xl/worksheets/sheet{i}.xml",

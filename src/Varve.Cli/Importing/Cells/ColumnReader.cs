@@ -11,11 +11,15 @@ namespace Varve.Cli.Importing;
 internal sealed partial class ColumnReader(
     Table table, List<TableColumn> columns, ImportOptions options, Action<string> note)
 {
-    private static readonly string[] UsualMarkers =
-        ["NA", "N/A", "#N/A", "NaN", "null", "None", "nil", "missing", @"\N", "-", "--", "–", "—", "?", ".", ".."];
+    private const int MostFootnotes = 5;
 
-    private readonly DecimalMarks _marks = new(table, columns, options);
-    private readonly bool _quotesMeanText = table.IsTyped || !LiteralCells.QuotesAnything(table, columns);
+    private static readonly string[] UsualMarkers =
+    [
+        "NA", "N/A", "#N/A", "<NA>", "n.a.", "n/d", "k.A.", "NaN", "null", "(null)", "None", "nil", "missing", "unknown",
+        "undefined", "not available", "TBD", @"\N", "-", "--", "---", "–", "—", "?", ".", "..", "...", "…", ":", "*",
+    ];
+
+    private readonly DecimalMarks _marks = new(table, columns, options, note);
     private Cell? _firstGuarded;
 
     public static bool IsUsualMarker(string cell) => UsualMarkers.Contains(cell.Trim(), StringComparer.OrdinalIgnoreCase);
@@ -39,7 +43,7 @@ internal sealed partial class ColumnReader(
 
     private Value[] Read(TableColumn column)
     {
-        bool quotesItsText = table.IsTyped || (_quotesMeanText && LiteralCells.QuotesItsText(column));
+        bool quotesItsText = table.IsTyped || LiteralCells.QuotesItsText(column, options);
         if (column.Type == ColumnType.Text)
             return AsText(column, bareIsNull: quotesItsText);
         if (column.Type is { } type)
@@ -82,6 +86,9 @@ internal sealed partial class ColumnReader(
             }
         }
 
+        if (!table.IsTyped)
+            return values;
+
         Cell[] quoted = [.. column.Filled.Where(cell => cell.IsQuoted)];
         if (quoted.Length > 0 && quoted.All(cell => NumberText.LooksNumeric(cell.Text)))
         {
@@ -115,7 +122,7 @@ internal sealed partial class ColumnReader(
         }
 
         // Between commas, "1,2" is as likely a list as a number, and "1,234" may be either too.
-        if (options.DecimalMark is null && table.Separator == ','
+        if (options.DecimalMarkOf(column.Name) is null && table.Separator == ','
             && Array.Find(filled, cell => cell.Text.Contains(',')).Text is { } doubtful
             && !filled.Any(cell => cell.Text.Contains('.') && cell.Text.Contains(',')))
         {
@@ -166,11 +173,18 @@ internal sealed partial class ColumnReader(
             return;
 
         string word = Labels.Cut(first.Text.Trim());
-        string remedy = $"If that marks a missing value, pass --null '{word}'.";
-        if (!areMarkers && NumberText.Float(first.Text, options.DecimalMark ?? '.') is not null)
+        Cell[] rest = [.. column.Cells.SkipWhile(cell => cell.Line < first.Line)];
+        string remedy = "To read numbers, mend or empty such cells.";
+        if (options.NullMarkers.Contains(first.Text.Trim()))
+            remedy = "It is in quotes, and the file's markers of missing values are not.";
+        else if (!areMarkers && NumberText.Float(first.Text, options.DecimalMarkOf(column.Name) ?? '.') is not null)
             remedy = $"To read numbers, pass {TypeOption(column, "number")}.";
+        else if (IsUsualMarker(first.Text))
+            remedy = $"If that marks a missing value, pass --null '{word}'.";
         else if (areAmounts)
             remedy = "To read numbers, save them in plain digits, with no unit.";
+        else if (rest.Length <= MostFootnotes && !rest.Any(cell => NumberText.LooksNumeric(cell.Text)))
+            remedy = $"If the table ends above that line, pass --footer {rest.Length + (options.Footer ?? 0)}.";
         note($"kept the column '{column.Name}' as text because of '{word}' on line {first.Line}. {remedy}");
     }
 

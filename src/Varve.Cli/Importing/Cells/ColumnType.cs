@@ -67,7 +67,10 @@ internal sealed partial record ColumnType(string Name, bool IsList = false)
             "date" or "time" => "Write it in ISO 8601, as in 2024-03-04 or 2024-03-04T17:30:00Z.",
             _ when IsNumeric && NumberText.LooksNumeric(cell) && cell.AsSpan().ContainsAny('.', ',') =>
                 "Mend it, or check --decimal.",
-            _ => $"Mend it; or if it marks a missing value, pass --null '{Labels.Cut(cell.Trim())}'.",
+            "bool" => "Write true or false, yes or no, or 1 or 0; or read the column as text.",
+            _ when ColumnReader.IsUsualMarker(cell) =>
+                $"Mend it; or if it marks a missing value, pass --null '{cell.Trim()}'.",
+            _ => "Mend it, or give the column another type.",
         };
         return $"'{Labels.Cut(cell)}' does not fit the column '{column}', whose type is {Name}. {remedy}";
     }

@@ -4,7 +4,7 @@ namespace Varve.Cli.Importing;
 
 /// <summary>
 /// Cells that are no text, and the quotes that say which are. An export writes a number, a Boolean or a null bare, and
-/// where text could be taken for one, puts that column's text in quotes. Other readers of CSV see no difference.
+/// where text could be taken for one, puts that column's text in quotes, which <c>--quoted-text</c> heeds.
 /// </summary>
 internal static class LiteralCells
 {
@@ -36,22 +36,7 @@ internal static class LiteralCells
     /// <summary>Whether a cell has quotes that it does not need.</summary>
     public static bool IsMarked(Cell cell) => cell is { IsQuoted: true, IsEmpty: false } && !CsvCells.NeedsQuotes(cell.Text);
 
-    /// <summary>Whether a table's writer puts quotes anywhere, so that they say nothing of a cell's type.</summary>
-    public static bool QuotesAnything(Table table, List<TableColumn> columns) =>
-        table.Header is not { } header
-        || header.Cells.Zip(header.Quoted).Any(heading => IsMarked(new Cell(heading.First, heading.Second, header.Line)))
-        || columns.Exists(column => column.Cells.All(cell => cell.IsQuoted) && column.Cells.Any(IsMarkedWord)
-            && column.Cells.All(cell => cell.Text is not ['[' or '{', ..]));
-
-    /// <summary>
-    /// Whether a column's quotes set its text apart. Among bare numbers, a quoted one is only carelessly written.
-    /// </summary>
-    public static bool QuotesItsText(TableColumn column)
-    {
-        IEnumerable<Cell> bare = column.Filled.Where(cell => !cell.IsQuoted);
-        return column.Cells.Any(IsMarked) && !bare.Any(cell => IsWord(cell.Text))
-            && (!bare.Any() || column.Cells.Any(IsMarkedWord));
-    }
-
-    private static bool IsMarkedWord(Cell cell) => IsMarked(cell) && IsWord(cell.Text);
+    /// <summary>Whether a column's quotes set its text apart. Many writers quote at will, so the user must say so.</summary>
+    public static bool QuotesItsText(TableColumn column, ImportOptions options) =>
+        options.QuotedText && column.Cells.Any(IsMarked);
 }

@@ -19,6 +19,8 @@ internal static class CsvInput
         List<CsvRecord> records = comments?.Records(dialect, options.HasHeader, note)
             ?? [.. CsvRecords.Split(text, dialect)];
         Table table = TableHeader.Take(separator == '\t' ? "TSV" : "CSV", records, options, note);
+        if (!options.IsQuoteGiven && dialect.Separator is { } between)
+            StrayQuotes.Check(table, between, note);
         string layout = dialect.Separator switch
         {
             null => "one column",

@@ -9,7 +9,7 @@ namespace Varve.Cli.Importing;
 /// </summary>
 internal static partial class Plausibility
 {
-    public static void Check(Table table, bool isNamedTable)
+    public static void Check(Table table, bool isNamedTable, Action<string> note)
     {
         if (table.Header is not { } header)
             return;
@@ -17,7 +17,7 @@ internal static partial class Plausibility
         if (header.Width > 1 ? !isNamedTable && IsRagged(header, rows) : !IsColumn(header, rows, isNamedTable))
             throw TextFormats.Refusal("plain text or source code");
         if (table.Separator is null && !header.Quoted[0] && rows.Count > 0)
-            RefuseOtherSeparators(header, rows);
+            QuestionOtherSeparators(header, rows, isNamedTable, note);
     }
 
     /// <summary>Whether a lone cell, if left bare, would count against its table.</summary>
@@ -43,7 +43,8 @@ internal static partial class Plausibility
         return isHeading && structural * 4 <= rows.Count && !isInBlocks;
     }
 
-    private static void RefuseOtherSeparators(CsvRecord header, List<CsvRecord> rows)
+    private static void QuestionOtherSeparators(
+        CsvRecord header, List<CsvRecord> rows, bool isNamedTable, Action<string> note)
     {
         foreach (char mark in " :^~\u001F")
         {
@@ -51,14 +52,21 @@ internal static partial class Plausibility
             List<string[]> parts = rows.ConvertAll(row => Parts(row, mark));
             bool isLinedUp = mark == ' ' && rows.Prepend(header).All(row => row.Cells[0].Trim().Contains("  "));
             bool isEven = names.Length > 1 && parts.All(row => row.Length == names.Length);
-            if (isLinedUp
-                || (isEven && (mark != ' ' || (rows.Count > 1 && parts.All(row => row.Any(NumberText.LooksNumeric))))))
+            bool isSplit = isEven && (mark != ' ' || (rows.Count > 1 && parts.All(row => row.Any(NumberText.LooksNumeric))));
+            if (!isLinedUp && !isSplit)
+                continue;
+
+            string between = mark == ' ' ? "spaces" : $"'{mark}'";
+            if (isLinedUp || !isNamedTable)
             {
                 throw new InvalidInputException(
-                    $"This could be one column, or several set apart by {(mark == ' ' ? "spaces" : $"'{mark}'")}. "
+                    $"This could be one column, or several set apart by {between}. "
                     + $"Pass --separator none for the first. For the second, save it as CSV, or pass --separator '{mark}'.",
                     header.Line);
             }
+
+            note($"took it as one column, though it could be several set apart by {between}. "
+                + $"If it is, pass --separator '{mark}'.");
         }
     }
 

@@ -9,6 +9,8 @@ internal static partial class TableHeader
 {
     public const int Sample = 200;
 
+    private const int MostAboveHeader = 40;
+
     public static Table Take(string form, List<CsvRecord> records, ImportOptions options, Action<string> note)
     {
         int at = options is { Skip: null, HasHeader: true } ? Find(records) : records.FindIndex(record => record.Filled > 0);
@@ -17,7 +19,7 @@ internal static partial class TableHeader
 
         List<CsvRecord> rows = [.. records.Skip(options.HasHeader ? at + 1 : at).Where(record => record.Filled > 0)];
         rows = [.. rows.SkipLast(options.Footer ?? 0)];
-        if (options.Footer is null && rows is [_, .., var last] && Total().IsMatch(FirstWords(last)))
+        if (options.Footer is null && rows is [_, .., var last] && IsFooter(last, rows[0]))
         {
             note($"took line {last.Line} as a row, though it begins with '{FirstWords(last)}'. "
                 + "To leave it out, pass --footer 1.");
@@ -38,7 +40,8 @@ internal static partial class TableHeader
                     + "Pass --header-line 2 for the first, or --separator none for the second.", 1);
             }
 
-            Question(header, records.Take(at).FirstOrDefault(record => record.Filled > 0), rows, note);
+            CsvRecord? title = records.Take(at).FirstOrDefault(record => record.Filled > 0);
+            Question(header, title, HeaderBelowGap(records[at..]), rows, note);
         }
 
         return new Table(form, header, rows) { Details = [$"header on line {header.Line}"] };
@@ -50,9 +53,13 @@ internal static partial class TableHeader
         .Select(count => count.Key).FirstOrDefault();
 
     /// <summary>Whether it has a word above a column of numbers, dates or the like.</summary>
-    public static bool LooksLikeNames(CsvRecord record, List<CsvRecord> below) => record.Cells.Index().Any(cell =>
-        !string.IsNullOrWhiteSpace(cell.Item) && !IsDatum(cell.Item) && Under(cell.Index, below) is [_, ..] cells
-            && cells.All(IsDatum));
+    public static bool LooksLikeNames(CsvRecord record, List<CsvRecord> below) => CountNames(record, below) > 0;
+
+    public static int CountNames(CsvRecord record, List<CsvRecord> below) => record.Cells.Index().Count(cell =>
+        !string.IsNullOrWhiteSpace(cell.Item) && !IsDatum(cell.Item) && !ColumnReader.IsUsualMarker(cell.Item)
+            && Under(cell.Index, below) is [_, ..] cells && cells.All(IsDatum));
+
+    public static bool IsDatum(string cell) => Datum().IsMatch(cell.Trim());
 
     public static bool HasUsualName(CsvRecord record) => record.Cells.Any(UsualName().IsMatch);
 
@@ -63,7 +70,8 @@ internal static partial class TableHeader
             : Under(cell.Index, below).Contains(cell.Item))
         .Select(cell => cell.Item).FirstOrDefault();
 
-    private static void Question(CsvRecord header, CsvRecord? title, List<CsvRecord> rows, Action<string> note)
+    private static void Question(
+        CsvRecord header, CsvRecord? title, CsvRecord? lower, List<CsvRecord> rows, Action<string> note)
     {
         if (header.Cells.All(cell => string.IsNullOrWhiteSpace(cell) || NumberText.LooksNumeric(cell)))
         {
@@ -79,7 +87,12 @@ internal static partial class TableHeader
         }
 
         List<CsvRecord> sample = [.. rows.Take(Sample)];
-        if (DataIn(header, sample) is { } datum)
+        if (lower is not null)
+        {
+            note($"took line {header.Line} as the header, though line {lower.Line}, below a gap, could be one. "
+                + $"If it is, pass --header-line {lower.Line}.");
+        }
+        else if (DataIn(header, sample) is { } datum)
         {
             note($"took line {header.Line} as the header, though '{Labels.Cut(datum)}' looks like data. "
                 + "If the file has no header, pass --no-header.");
@@ -103,7 +116,23 @@ internal static partial class TableHeader
         [.. rows.Select(row => row.Cells.ElementAtOrDefault(column) ?? "")
             .Where(cell => !string.IsNullOrWhiteSpace(cell) && !ColumnReader.IsUsualMarker(cell))];
 
-    private static bool IsDatum(string cell) => Datum().IsMatch(cell.Trim());
+    private static bool IsFooter(CsvRecord last, CsvRecord first) => Total().IsMatch(FirstWords(last))
+        || (last.Filled == 1 && first.Filled > 1 && Footnote().IsMatch(last.Cells[0]));
+
+    // A statement lists its account and currency, leaves a line empty, and only then begins its table.
+    private static CsvRecord? HeaderBelowGap(List<CsvRecord> records)
+    {
+        for (int i = 2; i < Math.Min(records.Count - 1, MostAboveHeader); i++)
+        {
+            if (records[i - 1].Filled > 0 || records[i].Filled < 2 || records[i + 1].Filled == 0)
+                continue;
+            List<CsvRecord> below = [.. records.Skip(i + 1).TakeWhile(record => record.Filled > 0).Take(Sample)];
+            if (LooksLikeNames(records[i], below) && DataIn(records[i], below) is null)
+                return records[i];
+        }
+
+        return null;
+    }
 
     // One bare word directly above lines of text alone, of which the first looks no more like a header than the rest.
     private static bool CouldBeOneColumn(List<CsvRecord> records, int headerAt) =>
@@ -136,6 +165,9 @@ internal static partial class TableHeader
 
     [GeneratedRegex(@"^\s*((grand |sub)?totals?|sum|summe|gesamt|totale|totaal|итого|合計|合计)\b", RegexOptions.IgnoreCase)]
     private static partial Regex Total();
+
+    [GeneratedRegex(@"^\s*([*†©]|\p{L}[\p{L} ]*: |(sources?|notes?|copyright)\b)", RegexOptions.IgnoreCase)]
+    private static partial Regex Footnote();
 
     // A number or an amount, a date or time, a Boolean, a mail or web address, or a Guid.
     [GeneratedRegex(

@@ -12,7 +12,8 @@ internal static class TableRows
         CsvRecord first = table.Header ?? table.Rows[0];
         int width = table.Header?.Width ?? (table.IsTyped ? table.Rows.Max(row => row.Width) : first.Cells.Length);
         foreach (CsvRecord record in table.Rows.Prepend(first))
-            Check(record, first, width, isHeader: table.Header is not null);
+            Check(record, table, width);
+        CheckRepeatedHeader(table, options, note);
 
         string[] headings = Headings(table, width, options);
         bool isGremlin = GremlinImport.Fits(headings, options);
@@ -53,12 +54,13 @@ internal static class TableRows
         // A header written "a, b, c" shows that the spaces are layout.
         CsvRecord first = table.Header ?? table.Rows[0];
         bool padded = !table.IsTyped && first.Width > 1 && first.Cells[1..first.Width].All(cell => cell.StartsWith(' '));
+        HashSet<string> bareMarkers = BareMarkers(table, options);
         HashSet<string> inHeader = [.. headings];
         HashSet<string> taken = [];
         var columns = new List<TableColumn>();
         foreach ((int index, string heading) in headings.Index())
         {
-            Cell[] cells = [.. table.Rows.Select(row => CellAt(row, index, padded, options))];
+            Cell[] cells = [.. table.Rows.Select(row => CellAt(row, index, padded, bareMarkers, options))];
             if (heading.Length == 0 && cells.All(cell => cell.IsEmpty))
                 continue;
 
@@ -86,17 +88,27 @@ internal static class TableRows
         return columns;
     }
 
-    private static Cell CellAt(CsvRecord row, int index, bool padded, ImportOptions options)
+    // R writes a missing value as NA, and Namibia as "NA".
+    private static HashSet<string> BareMarkers(Table table, ImportOptions options) =>
+        table.IsTyped || options.NullMarkers.Count == 0
+            ? []
+            : [.. table.Rows.SelectMany(row => row.Cells.Where((_, i) => !row.Quoted[i])).Select(cell => cell.Trim())
+                .Where(options.NullMarkers.Contains)];
+
+    private static Cell CellAt(CsvRecord row, int index, bool padded, HashSet<string> bareMarkers, ImportOptions options)
     {
         bool isQuoted = row.Quoted.ElementAtOrDefault(index);
         string text = index < row.Cells.Length ? row.Cells[index] : "";
         bool isBlankText = string.IsNullOrWhiteSpace(text) && isQuoted && row.Quoted.Contains(false);
-        bool isMissing = options.NullMarkers.Contains(text.Trim()) && !isBlankText;
+        bool isMarkedAsText = isQuoted && bareMarkers.Contains(text.Trim());
+        bool isMissing = options.NullMarkers.Contains(text.Trim()) && !isBlankText && !isMarkedAsText;
         return new Cell(padded && !isQuoted ? text.Trim(' ') : text, isQuoted, row.Line, isMissing);
     }
 
-    private static void Check(CsvRecord record, CsvRecord first, int width, bool isHeader)
+    private static void Check(CsvRecord record, Table table, int width)
     {
+        CsvRecord first = table.Header ?? table.Rows[0];
+        bool isHeader = table.Header is not null;
         if (record.Fault is { } fault)
         {
             throw new InvalidInputException(
@@ -108,17 +120,30 @@ internal static class TableRows
             string remedy = isHeader
                 ? "if that is not the header, pass --header-line"
                 : "if the table starts lower, pass --skip";
+            if (table.Rows is [_, .., var last] && last.Line == record.Line)
+                remedy = "if it is a footnote, pass --footer 1";
             throw new InvalidInputException(
                 $"The row has {Terminal.Counted(record.Cells.Length, "cell")}, and {(isHeader ? "the header" : "the row")} "
                 + $"on line {first.Line} has {width}. Mend or remove the row; or {remedy}.", record.Line);
         }
+    }
 
-        if (isHeader && record.Line != first.Line && width > 1
-            && record.Cells.Select(cell => cell.TrimStart('\uFEFF')).SequenceEqual(first.Cells))
+    private static void CheckRepeatedHeader(Table table, ImportOptions options, Action<string> note)
+    {
+        if (table.Header is not { Width: > 1 } header
+            || table.Rows.Find(row => row.Cells.Select(cell => cell.TrimStart('\uFEFF')).SequenceEqual(header.Cells))
+                is not { } repeat)
+        {
+            return;
+        }
+
+        if (!options.IsHeaderGiven)
         {
             throw new InvalidInputException(
-                "The header appears again, as when files are joined. Remove this line, or import the files side by side.",
-                record.Line);
+                "The header appears again, as when files are joined. Remove this line, or import the files side by side; "
+                + $"or if it is data, pass --header-line {header.Line}.", repeat.Line);
         }
+
+        note($"took line {repeat.Line} as a row, though it repeats the header. If files were joined, remove it.");
     }
 }

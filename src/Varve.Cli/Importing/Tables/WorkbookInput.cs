@@ -1,12 +1,13 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using ExcelDataReader;
 using Varve.Pipelines;
 
 namespace Varve.Cli.Importing;
 
 /// <summary>Reads one sheet of an Excel workbook, old or new, as a table.</summary>
-internal sealed class WorkbookInput(IExcelDataReader reader, ImportOptions options)
+internal sealed partial class WorkbookInput(IExcelDataReader reader, ImportOptions options)
 {
     public const string Form = "an Excel workbook";
 
@@ -18,6 +19,9 @@ internal sealed class WorkbookInput(IExcelDataReader reader, ImportOptions optio
 
     public static Table Read(byte[] bytes, ImportOptions options, Action<string> note)
     {
+        if (options.ColumnMarks.Count > 0)
+            throw new InvalidInputException("A workbook has one decimal mark. Pass --decimal point or --decimal comma.");
+
         // The library asks for windows-1252, whatever the file.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
@@ -170,12 +174,24 @@ internal sealed class WorkbookInput(IExcelDataReader reader, ImportOptions optio
                 || (time.Date == new DateTime(1904, 1, 1) && !format.AsSpan().ContainsAny("yY")) =>
                 time.ToString("HH:mm:ss.FFF", CultureInfo.InvariantCulture),
 
-            // A format of zeros alone is how a sheet keeps those of a code such as 00501.
-            double or int when format is ['0', '0', ..] && format.All(digit => digit == '0')
+            // A shift that ends at 24:00 has run into the calendar's next day.
+            DateTime { Year: 1900 or 1904, Month: <= 2 } time when IsClock(format) => HoursUntil(time),
+
+            // A format of zeros is how a sheet keeps those of a code such as 00501 or 00501-1234.
+            double or int when CodeFormat().IsMatch(format)
                 && double.IsInteger(Convert.ToDouble(content, CultureInfo.InvariantCulture)) =>
                 ((IFormattable)content).ToString(format, CultureInfo.InvariantCulture),
             _ => content,
         };
+    }
+
+    private static bool IsClock(string format) =>
+        Decoration().Replace(format, "") is var parts && parts.Contains(':') && !parts.AsSpan().ContainsAny("yYdD");
+
+    private static string HoursUntil(DateTime time)
+    {
+        TimeSpan passed = time - (time.Year == 1904 ? new DateTime(1904, 1, 1) : new DateTime(1899, 12, 31));
+        return $"{(int)passed.TotalHours:00}:{time.ToString("mm:ss.FFF", CultureInfo.InvariantCulture)}";
     }
 
     // A date is text, as it is in CSV.
@@ -187,4 +203,11 @@ internal sealed class WorkbookInput(IExcelDataReader reader, ImportOptions optio
         double number => ((Value)number).ToJson().Replace('.', options.DecimalMark ?? '.'),
         _ => Convert.ToString(content, CultureInfo.InvariantCulture) ?? "",
     };
+
+    [GeneratedRegex("""^[\\"(]*00[-0 /()\\"]*$""")]
+    private static partial Regex CodeFormat();
+
+    // Colours, locales and literal text.
+    [GeneratedRegex("""\[[^\]]*\]|"[^"]*"|\\.""")]
+    private static partial Regex Decoration();
 }
