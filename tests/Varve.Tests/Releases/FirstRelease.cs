@@ -46,7 +46,7 @@ internal static class FirstRelease
 
         Array.ForEach(Sources, Mirror);
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        string[] quickly = ["--disable-build-servers", "-p:RunAnalyzers=false", "-p:NuGetAudit=false"];
+        string[] quickly = ["--disable-build-servers", "-p:RunAnalyzers=false", "-p:NuGetAudit=false", "-p:Optimize=true"];
         Require(Run(host, Folder, ["build", Sources[0], "--configuration", "Debug", "-p:FirstRelease=true", .. quickly]));
         return Path.Combine(Folder, "artifacts", "bin", "Varve.ReleasePeer", "debug", "Varve.ReleasePeer.dll");
     }

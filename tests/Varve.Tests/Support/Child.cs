@@ -30,6 +30,9 @@ internal sealed class Child : IDisposable
 
         // A killed runtime would leave its debugging pipes in the temporary folder.
         start.Environment["DOTNET_EnableDiagnostics"] = "0";
+
+        // Profiling costs a short-lived process more than it gains.
+        start.Environment["DOTNET_TieredPGO"] = "0";
         _process = Process.Start(start)!;
         _errors = Task.Factory.StartNew(_process.StandardError.ReadToEnd, TaskCreationOptions.LongRunning);
     }
